@@ -21,6 +21,7 @@ def main():
 
     import mixtures
     from latticeos.engine.native import host
+    from latticeos.engine.settings import instruction_limit
 
     first = comparisons.arrays, comparisons.single_calls, comparisons.new_fluid, comparisons.plugin, comparisons.fits
     groups = {group.__name__: group for group in (*first, resources.start_up, resources.threads, resources.scaling)}
@@ -38,7 +39,8 @@ def main():
         for row in groups[name]():
             print(row, flush=True)
     libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "llvmlite", "teqp", "feos", "CoolProp", "thermopack"))
-    processor = f"{host().cpu}{' with AVX-512' if '+avx512f' in host().features else ''}"
+    target = host().limited_to(instruction_limit())
+    processor = f"{host().cpu}{' with AVX-512' if '+avx512f' in target.features else ''}"
     print(f"\n{os.cpu_count()} cores ({processor}), load average {os.getloadavg()[0]:.1f}, {platform.system()}.")
     print(f"Python {platform.python_version()}, {libraries}.")
 

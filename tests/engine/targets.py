@@ -1,14 +1,14 @@
 """The ways to run a recipe on this machine."""
 
 from latticeos import engine
-from latticeos.engine.native import Target, host
+from latticeos.engine.native import host
 
 # None is the interpreter.
 TARGETS = {"numpy": None, "host": host()}
 if host().triple.startswith("x86_64"):
-    TARGETS["sse2"] = Target(host().triple, "x86-64", "")
+    TARGETS["sse2"] = host().limited_to("sse2")
     if "+avx2" in host().features and "+fma" in host().features:
-        TARGETS["avx2"] = Target(host().triple, "x86-64", "+avx2,+fma")
+        TARGETS["avx2"] = host().limited_to("avx2")
 
 
 def build(function, n_inputs, target="host", table=b""):

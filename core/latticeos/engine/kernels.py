@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import LatticeosError, warn
 from .calculus import iterate, lookup
 from .graph import Expr, Number, TraceError, as_number, new_graph, variable
-from .settings import backend
+from .settings import backend, instruction_limit
 
 if TYPE_CHECKING:
     from .native import Target
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Recipe: TypeAlias = Callable[..., Sequence[Number]]  # recipe(parameters, *inputs) -> outputs
 MAX_LOADED = 256
 
-_loaded: collections.OrderedDict[tuple[str, str], "Kernel"] = collections.OrderedDict()
+_loaded: collections.OrderedDict[tuple[str, str, str], "Kernel"] = collections.OrderedDict()
 _lock = threading.RLock()
 _warned = threading.Event()
 
@@ -117,23 +117,24 @@ def _probe(parameters: Sequence[Number], x: Number) -> list[Number]:
 
 
 @functools.cache
-def _verified_target() -> "Target":
+def _verified_target(instructions: str) -> "Target":
     """This machine, once code compiled for it has been seen to give right answers."""
     from .native import host
 
+    target = host().limited_to(instructions)
     x, table = np.linspace(-3.3, 9.1, 11), np.array([1.0, 5.0])
     halved = abs(x) / 2 ** (1 + np.maximum(np.ceil(np.log2(abs(x))), 0))
     expected = np.log(x * x) + np.exp(-x / 3) + np.sqrt(halved) + table[(x >= 2).astype(int)]
-    probe = Kernel("self-test", _probe, 1, 1, host()).bind([3.0], table.tobytes())
+    probe = Kernel("self-test", _probe, 1, 1, target).bind([3.0], table.tobytes())
     if not (abs(np.append(probe(x), probe.scalar(x[0])) - np.append(expected, expected[0])) < 1e-13).all():
         raise RuntimeError("compiled code failed its self-test")
-    return host()
+    return target
 
 
 def _build(key: str, recipe: Recipe, n_parameters: int, n_inputs: int) -> Kernel:
     if backend() == "llvm":
         try:
-            return Kernel(key, recipe, n_parameters, n_inputs, _verified_target())
+            return Kernel(key, recipe, n_parameters, n_inputs, _verified_target(instruction_limit()))
         except (TraceError, LatticeosError):
             raise
         except (ImportError, OSError, RuntimeError) as error:
@@ -148,7 +149,7 @@ def _build(key: str, recipe: Recipe, n_parameters: int, n_inputs: int) -> Kernel
 
 def kernel(key: str, recipe: Recipe, n_parameters: int, n_inputs: int) -> Kernel:
     """The kernel for `key`, which must identify all that the recipe computes. Built once, on first use."""
-    slot = (key, backend())
+    slot = (key, backend(), instruction_limit())
     with _lock:
         if slot not in _loaded:
             _loaded[slot] = _build(key, recipe, n_parameters, n_inputs)

@@ -28,6 +28,16 @@ class Target(NamedTuple):
     def width(self) -> int:
         return 8 if "+avx512f" in self.features else 4
 
+    def limited_to(self, instructions: str) -> "Target":
+        """This processor without what is newer than `instructions`. Other architectures have no such limit."""
+        if not self.triple.startswith("x86_64"):
+            return self
+        if instructions == "sse2":
+            return Target(self.triple, "x86-64", "")
+        if instructions == "avx2" and "+avx512f" in self.features:
+            return Target(self.triple, "x86-64-v3", "+avx2,+fma")
+        return self
+
     def machine(self) -> Any:
         target = llvm.Target.from_triple(self.triple)
         return target.create_target_machine(cpu=self.cpu, features=self.features, opt=1, jit=True)

@@ -12,6 +12,14 @@ def backend() -> str:
     return name
 
 
+def instruction_limit() -> str:
+    """The widest x86-64 instruction set that compiled code may use."""
+    name = os.environ.get("LATTICEOS_INSTRUCTIONS", "").strip().lower() or "avx512"
+    if name not in ("sse2", "avx2", "avx512"):
+        raise InputError(f"LATTICEOS_INSTRUCTIONS is {name!r}; it must be 'sse2', 'avx2' or 'avx512'")
+    return name
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
