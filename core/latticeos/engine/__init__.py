@@ -3,9 +3,11 @@
 from .calculus import derivatives, differentiate, implicit, iterate, lookup, root, substitute, variable
 from .elementary import polynomial
 from .graph import Number, TraceError, is_tracing
+from .hessians import second_order
 from .kernels import BoundKernel, Kernel, kernel, source_digest
 from .plain import elementwise
 from .program import Program, trace
+from .subroutines import call
 
 __all__ = [
     "BoundKernel",
@@ -13,6 +15,7 @@ __all__ = [
     "Number",
     "Program",
     "TraceError",
+    "call",
     "derivatives",
     "differentiate",
     "elementwise",
@@ -23,6 +26,7 @@ __all__ = [
     "lookup",
     "polynomial",
     "root",
+    "second_order",
     "source_digest",
     "substitute",
     "trace",

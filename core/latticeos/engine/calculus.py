@@ -1,13 +1,30 @@
 """Exact derivatives, loops and implicit roots on the graph."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .graph import Expr, Number, TraceError, as_condition, as_number, current, node, variable, walk, wrap
 
 __all__ = ["variable"]
+
+
+class Partial(NamedTuple):
+    """One derivative of one output of a called program."""
+
+    output: int
+    by: tuple[int, ...]  # the places of the arguments by which it is differentiated, in rising order
+
+
+def _partial_rule(y: Expr, slopes: Sequence[Expr]) -> Any:
+    program, partial = y.data
+    total = current().zero
+    for place, slope in enumerate(slopes):
+        if slope is not current().zero:
+            higher = Partial(partial.output, tuple(sorted([*partial.by, place])))
+            total = total + node("partial", *y.args, data=(program, higher)) * slope
+    return total
 
 
 def _power_rule(y: Expr, a: Sequence[Expr], d: Sequence[Expr]) -> Any:
@@ -74,6 +91,8 @@ def differentiate(outputs: Sequence[Number], x: Expr) -> list[Number]:
             unknown, _, residual = n.args
             (slope,) = differentiate([residual], unknown)
             (d[n.id],) = substitute([-inner[0] * (1 / slope)], [unknown], [n])
+        elif n.op == "partial":
+            d[n.id] = _partial_rule(n, inner)
         else:
             d[n.id] = _RULES[n.op](n, n.args, inner)
     return [d[n.id] for n in roots]

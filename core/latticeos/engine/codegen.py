@@ -10,6 +10,8 @@ A module has three functions:
 `columns` holds the address and an index mask of each input (0 repeats one block), then each output's address.
 A kernel's table follows its constants, and is followed by one vector of padding. `sizes` holds the numbers of
 constants and outputs, and the width.
+
+Each called program is a further, private function of one pointer: to its arguments, which its results overwrite.
 """
 
 import struct
@@ -17,7 +19,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .elementary import lower
-from .graph import Expr, loop_inputs, loop_parts, walk
+from .graph import Expr, loop_inputs, loop_parts, new_graph, walk
+from .program import Program
+from .subroutines import body, with_calls
 
 _INSTRUCTIONS = {
     "add": "fadd contract {V} {0}, {1}",
@@ -44,11 +48,15 @@ def _literal(x: float) -> str:
 
 
 class _Function:
-    """Writes the body of one function whose values are vectors of `width` doubles."""
+    """Writes the body of one function whose values are vectors of `width` doubles.
 
-    def __init__(self, width: int, declarations: set[str], table_offset: int = 0) -> None:
+    `declarations` collects, by name, the text of the functions that it calls.
+    """
+
+    def __init__(self, width: int, declarations: dict[str, str], table_offset: int = 0) -> None:
         self.lines, self.block, self.width = ["entry:"], "entry", width
         self.declarations, self.table_offset = declarations, table_offset
+        self.frame_size = 0  # in vectors; all calls pass their values through one frame
         self.types = {"V": f"<{width} x double>", "B": f"<{width} x i1>", "I": f"<{width} x i64>", "W": width}
 
     def do(self, text: str, *args: object) -> None:
@@ -99,14 +107,32 @@ class _Function:
             return args[0][n.data]
         if n.op == "lookup":
             return self.gather(args[0], n.data, env)
+        if n.op == "call":
+            return self.call(n.data, args)
         if n.op == "bits":
             x = self.let("bitcast {V} {} to {I}", args[0])
             for op, operand in n.data:
                 x = self.let("{} {I} {}, splat (i64 {})", op, x, operand)
             return self.let("bitcast {I} {} to {V}", x)
         name = f"@llvm.{_INTRINSICS[n.op]}.v{self.width}f64"
-        self.declarations.add("declare {V} {}({V})".format(name, **self.types))
+        self.declarations[name] = "declare {V} {}({V})".format(name, **self.types)
         return self.let("call {V} {}({V} {})", name, args[0])
+
+    def load_frame(self, pointer: str, count: int) -> list[str]:
+        return [self.let("load {V}, ptr {}, align 8", self.at(pointer, i * self.width)) for i in range(count)]
+
+    def store_frame(self, pointer: str, values: Sequence[str]) -> None:
+        for i, x in enumerate(values):
+            self.do("store {V} {}, ptr {}, align 8", x, self.at(pointer, i * self.width))
+
+    def call(self, program: Program, args: Sequence[str]) -> list[str]:
+        name = f"@program.{program.fingerprint[:20]}.{self.width}"
+        if name not in self.declarations:
+            self.declarations[name] = _subroutine(_Function(self.width, self.declarations), name, program)
+        self.frame_size = max(self.frame_size, program.n_inputs, program.n_outputs)
+        self.store_frame("%frame", args)
+        self.do("call void {}(ptr %frame)", name)
+        return self.load_frame("%frame", program.n_outputs)
 
     def gather(self, index: str, offset: int, env: dict[Any, Any]) -> str:
         """Each lane loads a stretch of its row. Transposed, these serve this look-up and its neighbours."""
@@ -134,14 +160,14 @@ class _Function:
 
     def loop(self, n: Expr, env: dict[int, Any], known: int) -> list[str]:
         """Lanes that are done keep their state, so no result depends on its neighbours."""
-        variables, starts, body = loop_parts(n)
+        variables, starts, updates = loop_parts(n)
         self.emit(loop_inputs(n, known), env, known)
         name, origin = f"loop{len(self.lines)}", self.block
         self.do("br label %{}", name)
         self.label(name)
         state, was_done, count = [self.phi() for _ in variables], self.phi(), self.phi()
         inner = env | {v.id: phi[1] for v, phi in zip(variables, state, strict=True)}
-        *new, done = self.emit(body, inner, known | sum(v.free for v in variables))
+        *new, done = self.emit(updates, inner, known | sum(v.free for v in variables))
         new = [self.let(_INSTRUCTIONS["where"], was_done[1], old[1], x) for old, x in zip(state, new, strict=True)]
         done, steps = self.let(_INSTRUCTIONS["or"], was_done[1], done), self.let("add i32 {}, 1", count[1])
         stop = self.let(
@@ -156,7 +182,18 @@ class _Function:
         return [self.let(_INSTRUCTIONS["where"], done, x, _literal(float("nan"))) for x in new]
 
     def text(self, signature: str) -> str:
-        return f"define {signature} {_ATTRIBUTES} {{\n" + "\n".join(self.lines) + "\n}\n"
+        entry, *rest = self.lines
+        frame = [f"%frame = alloca {self.types['V']}, i32 {self.frame_size}"] if self.frame_size else []
+        return f"define {signature} {_ATTRIBUTES} {{\n" + "\n".join([entry, *frame, *rest]) + "\n}\n"
+
+
+def _subroutine(f: _Function, name: str, program: Program) -> str:
+    with new_graph():
+        inputs, outputs = body(program)
+        env = dict(zip([v.id for v in inputs], f.load_frame("%x", len(inputs)), strict=True))
+        f.store_frame("%x", f.emit(lower(with_calls(outputs)), env, sum(v.free for v in inputs)))
+    f.do("ret void")
+    return f.text(f"internal void {name}(ptr %x) noinline")
 
 
 def _setup(f: _Function, parameters: Sequence[Expr], constants: Sequence[Expr]) -> str:
@@ -214,7 +251,7 @@ def _scalar(f: _Function, n_inputs: int, n_outputs: int) -> str:
 def module_text(parameters: Sequence[Expr], inputs: Sequence[Expr], outputs: Sequence[Expr], width: int) -> str:
     uniform = sum(v.free for v in parameters)
     has_root = any(n.op == "implicit" and n.free & ~uniform for n in walk(outputs))
-    outputs = lower(outputs)
+    outputs = lower(with_calls(outputs))
     if has_root and len(walk(outputs)) < _MAX_DOUBLED:
         width *= 2  # each step of a root search waits for the last, which leaves time for a second vector
     reads_table: set[int] = set()  # `setup` runs before the table is in place
@@ -225,10 +262,10 @@ def module_text(parameters: Sequence[Expr], inputs: Sequence[Expr], outputs: Seq
     def is_constant(n: Expr) -> bool:
         if not n.free or n.free & ~uniform:
             return False
-        return not n.is_boolean and n.op != "loop" and n.id not in reads_table
+        return not n.is_boolean and n.op not in ("loop", "call") and n.id not in reads_table
 
     constants = [n for n in walk(outputs, lambda n: () if is_constant(n) else n.args) if is_constant(n)]
-    declarations: set[str] = set()
+    declarations: dict[str, str] = {}
     known = uniform | sum(v.free for v in inputs)
     parts = [
         f"@sizes = constant [3 x i64] [i64 {len(constants)}, i64 {len(outputs)}, i64 {width}]",
@@ -236,4 +273,4 @@ def module_text(parameters: Sequence[Expr], inputs: Sequence[Expr], outputs: Seq
         _array(_Function(width, declarations, len(constants)), constants, inputs, outputs, known),
         _scalar(_Function(width, declarations), len(inputs), len(outputs)),
     ]
-    return "\n".join([*sorted(declarations), *parts])
+    return "\n".join([*sorted(declarations.values()), *parts])

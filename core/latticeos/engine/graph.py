@@ -49,6 +49,7 @@ class Expr(Tracer):
     """A node. `free` has one bit set for each variable that it depends on.
 
     A "loop" holds (*variables, *starts, *updates, done), an "implicit" root (variable, value, residual).
+    A "partial" and a "call" hold a program's arguments. An "out" picks one result of a loop or a call.
     """
 
     __slots__ = ("args", "data", "free", "id", "op", "owner")

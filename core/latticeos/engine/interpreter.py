@@ -1,11 +1,14 @@
 """Run a graph with NumPy alone: the portable fallback, and the reference for compiled code."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from .graph import MEANING, Expr, loop_inputs, loop_parts, value_inputs, walk
+from .graph import MEANING, Expr, loop_inputs, loop_parts, new_graph, value_inputs, walk
+from .program import Program
+from .subroutines import body, with_calls
 
 _BLOCK = 4096  # states at a time, which bounds the memory of intermediate values
 _TABLE = 0  # its key among the values; node ids start at 1
@@ -48,20 +51,31 @@ def _operation(n: Expr, arguments: list[int], known: int) -> Callable[..., Any]:
         return lambda results: results[n.data]
     if n.op == "lookup":
         return lambda table, index: table[np.asarray(index).astype(int) + n.data]
+    if n.op == "call":
+        return _subroutine(n.data)
     return _loop(n, arguments, known)
+
+
+@functools.lru_cache(maxsize=32)
+def _subroutine(program: Program) -> Callable[..., Any]:
+    with new_graph():
+        inputs, outputs = body(program)
+        keys = [v.id for v in inputs]
+        run = _plan(with_calls(outputs), set(keys), sum(v.free for v in inputs))
+    return lambda *values: run({_TABLE: None, **dict(zip(keys, values, strict=True))})
 
 
 def _loop(n: Expr, arguments: list[int], known: int) -> Callable[..., Any]:
     variables, starts, updates = loop_parts(n)
     keys = [v.id for v in variables]
-    body = _plan(updates, {*arguments, *keys}, known | sum(v.free for v in variables))
+    advance = _plan(updates, {*arguments, *keys}, known | sum(v.free for v in variables))
 
     def loop(*outer: Any) -> list[Any]:
         values = dict(zip(arguments, outer, strict=True))
         state, done = [values[start.id] for start in starts], np.False_
         for _ in range(n.data[1]):
             values.update(zip(keys, state, strict=True))
-            *new, stop = body(values)
+            *new, stop = advance(values)
             state, done = [np.where(done, old, x) for old, x in zip(state, new, strict=True)], done | stop
             if done.all():
                 break
@@ -73,10 +87,13 @@ def _loop(n: Expr, arguments: list[int], known: int) -> Callable[..., Any]:
 class InterpretedCode:
     """The same interface as `NativeCode`."""
 
+    lanes = 32  # a step costs the same for these as for one
+
     def __init__(self, parameters: Sequence[Expr], inputs: Sequence[Expr], outputs: Sequence[Expr]) -> None:
         self._parameters, self._inputs = [v.id for v in parameters], [v.id for v in inputs]
         self._n_outputs = len(outputs)
-        self._run = _plan(outputs, {*self._parameters, *self._inputs}, sum(v.free for v in (*parameters, *inputs)))
+        known = sum(v.free for v in (*parameters, *inputs))
+        self._run = _plan(with_calls(outputs), {*self._parameters, *self._inputs}, known)
 
     def prepare(self, parameters: Sequence[float], table: bytes) -> _Values:
         return {_TABLE: np.frombuffer(table), **dict(zip(self._parameters, map(np.float64, parameters), strict=True))}
@@ -87,6 +104,17 @@ class InterpretedCode:
             return out[0] if self._n_outputs == 1 else tuple(out)
 
         return call
+
+    def lanes_function(self, constants: _Values) -> Callable[..., list[list[float]]]:
+        def call(*x: float) -> list[list[float]]:
+            inputs = [np.arange(self.lanes, dtype=float), *(np.array([value], dtype=float) for value in x)]
+            rows: list[list[float]] = self.run(constants, inputs, self.lanes)[0].T.tolist()
+            return rows
+
+        return call
+
+    def run_block(self, constants: _Values, block: np.ndarray[Any, Any]) -> Any:
+        return self.run(constants, list(block), block.shape[1])[0]
 
     def run(self, constants: _Values, inputs: Sequence[np.ndarray[Any, Any]], n: int) -> tuple[Any, bool]:
         out = np.empty((self._n_outputs, n))

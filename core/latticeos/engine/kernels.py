@@ -89,6 +89,39 @@ class BoundKernel:
         function: Callable[..., Any] = self._kernel.code.scalar_function(self._constants)
         return function
 
+    @functools.cached_property
+    def lanes(self) -> int:
+        """How many states the kernel computes in the time of one."""
+        return int(self._kernel.code.lanes)
+
+    @functools.cached_property
+    def across_lanes(self) -> Callable[..., list[list[float]]]:
+        """The quick way to try variants of one state: takes floats for all inputs but the first.
+
+        The first input is 0, 1, ... up to `lanes`. Gives a list of the outputs for each.
+        """
+        function: Callable[..., list[list[float]]] = self._kernel.code.lanes_function(self._constants)
+        return function
+
+    def block(self, *rows: Any) -> Any:
+        """The quick way for many inputs: each argument is a float, one row of states, or a matrix of several rows.
+
+        At least one is an array. Gives a row for each output.
+        """
+        rows = tuple(np.asarray(row) for row in rows)
+        heights = [len(row) if row.ndim == 2 else 1 for row in rows]
+        if sum(heights) != self._kernel.n_inputs:
+            raise TypeError(f"expected {self._kernel.n_inputs} inputs, got {sum(heights)}")
+        count = next(row.shape[-1] for row in rows if row.ndim)
+        if not count:
+            return self(*np.empty((self._kernel.n_inputs, 0)))
+        block = np.empty((self._kernel.n_inputs, count))
+        start = 0
+        for row, height in zip(rows, heights, strict=True):
+            block[start : start + height] = row
+            start += height
+        return self._kernel.code.run_block(self._constants, block)
+
     def __call__(self, *inputs: Any) -> Any:
         return self.checked(*inputs)[0]
 

@@ -4,6 +4,7 @@ import ctypes
 import functools
 import itertools
 import struct
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from .settings import thread_limit
 from .symbols import undefined_symbols
 
 _STATES_PER_THREAD = 50_000  # fewer do not repay starting a thread
+_LONG_MODULE = 4000  # lines of LLVM text, which take about half a second
+_announced = threading.Event()
 _first_byte = ctypes.c_char.from_buffer
 
 
@@ -56,6 +59,14 @@ def object_code(text: str, target: Target) -> bytes:
     return bytes(target.machine().emit_object(module))  # no IR passes: the graph is already simplified
 
 
+def _announce(text: str) -> None:
+    """Tell someone who waits at a terminal why, once in a process."""
+    is_terminal = getattr(sys.stderr, "isatty", None)
+    if text.count("\n") > _LONG_MODULE and not _announced.is_set() and is_terminal and is_terminal():
+        _announced.set()
+        print("latticeos: compiling for this model; later runs will reuse the code", file=sys.stderr, flush=True)
+
+
 def _address(array: Any) -> int:
     try:
         return ctypes.addressof(_first_byte(array))  # three times quicker than .ctypes
@@ -70,7 +81,9 @@ class NativeCode:
         key = f"{key} {target} {llvm.llvm_version_info}"
         code = cache.load(key)
         if code is None:
-            code = object_code(text(target.width), target)
+            module = text(target.width)
+            _announce(module)
+            code = object_code(module, target)
             cache.store(key, code)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target.machine())
         for name in undefined_symbols(code):  # LLVM ends the process on a symbol that it cannot find
@@ -113,6 +126,50 @@ class NativeCode:
 
         return several
 
+    @property
+    def lanes(self) -> int:
+        return int(self._width)
+
+    def _block_columns(self, inputs: np.ndarray[Any, Any], outputs: np.ndarray[Any, Any]) -> list[int]:
+        stride = 8 * inputs.shape[1]
+        first_input, first_output = _address(inputs), _address(outputs)
+        columns = [-1] * (2 * self._n_inputs)
+        columns[::2] = range(first_input, first_input + inputs.nbytes, stride)
+        columns += range(first_output, first_output + outputs.nbytes, stride)
+        return columns
+
+    def lanes_function(self, constants: bytes) -> Callable[..., list[list[float]]]:
+        idle: list[tuple[Any, ...]] = []  # a call takes its buffers out of this list, so no two threads share any
+
+        def new_buffers() -> tuple[Any, ...]:
+            inputs = np.empty((self._n_inputs, self._width))
+            inputs[0] = range(self._width)
+            outputs = np.empty((self._n_outputs, self._width))
+            return inputs[1:].T, outputs.T, self._pack_columns(*self._block_columns(inputs, outputs))
+
+        def call(*x: float) -> list[list[float]]:
+            try:
+                buffers = idle.pop()
+            except IndexError:
+                buffers = new_buffers()
+            inputs, outputs, columns = buffers
+            inputs[:] = x
+            self._array(constants, columns, self._width)
+            rows: list[list[float]] = outputs.tolist()
+            idle.append(buffers)
+            return rows
+
+        return call
+
+    def run_block(self, constants: bytes, block: np.ndarray[Any, Any]) -> Any:
+        """Outputs of shape (outputs, n) for a contiguous block of shape (inputs, n), with n above 0."""
+        n = block.shape[1]
+        if n < self._width:
+            block = block.take(range(self._width), axis=1, mode="clip")
+        out = np.empty((self._n_outputs, block.shape[1]))
+        self._run_columns(constants, self._block_columns(block, out), block.shape[1])
+        return out[:, :n]
+
     def run(self, constants: bytes, inputs: Sequence[np.ndarray[Any, Any]], n: int) -> tuple[Any, bool]:
         """Outputs of shape (outputs, n) for flat inputs of size n or 1, and whether any is NaN."""
         size = max(n, self._width)
@@ -126,10 +183,13 @@ class NativeCode:
         out = np.empty((self._n_outputs, size))
         first = _address(out)
         columns += range(first, first + out.nbytes, 8 * size)
+        failed = self._run_columns(constants, columns, size)
+        return out if n == size else out[:, :n], failed
+
+    def _run_columns(self, constants: bytes, columns: list[int], n: int) -> bool:
         if n >= 2 * _STATES_PER_THREAD and (threads := min(thread_limit(), n // _STATES_PER_THREAD)) > 1:
-            return out, self._run_in_threads(constants, columns, n, threads)
-        failed = self._array(constants, self._pack_columns(*columns), size)
-        return out if n == size else out[:, :n], bool(failed)
+            return self._run_in_threads(constants, columns, n, threads)
+        return bool(self._array(constants, self._pack_columns(*columns), n))
 
     def _run_in_threads(self, constants: bytes, columns: list[int], n: int, threads: int) -> bool:
         masks = columns[1 : 2 * self._n_inputs : 2]
