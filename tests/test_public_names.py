@@ -12,7 +12,7 @@ CriticalPoint Dataset EntropyTerm ExtrapolationWarning FitJob FitResult Flash Fl
 LatticeosError LatticeosWarning MixingRule Mixture MixtureConditions Model NoSolutionError PluginError Polymer R
 Registry Saturation Solubility State Substance SupercriticalError Transform UnknownNameError ValidRange check compare
 derivative estimate fit fit_many fluid hole_entropy hookimpl load mixture model parameter plot polymer read_data
-reference_data root save
+reference_data root save shared
 """
 HOOKS = "classical_terms corrections entropy_terms transforms presets parameter_sets mixing_rules"
 PLOTS = "coexistence contributions deviations isotherms pvt pxy solubility txy vapor_pressure"

@@ -17,13 +17,13 @@ from .errors import (
 )
 from .models import Fluid, Model, model
 from .models.ideal_gas import IdealGas
-from .models.results import CriticalPoint, Saturation
+from .models.results import Coexistence, CriticalPoint, Flash, Saturation, Solubility
 from .models.states import State
 from .models.substance import Substance, ValidRange
 from .plugin_api.helpers import derivative, hole_entropy, root
 from .plugin_api.hookspecs import hookimpl
 from .plugin_api.mixing import Component, MixingRule, MixtureConditions
-from .plugin_api.parameters import parameter
+from .plugin_api.parameters import parameter, shared
 from .plugin_api.registry import Registry
 from .plugin_api.terms import ClassicalTerm, Conditions, Constants, Correction, EntropyTerm, InnerModel, Transform
 
@@ -31,13 +31,10 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a short script starts quickly. Each name also stands in the two lists below.
 _LAZY = {
-    "Coexistence": "mixtures",
-    "Flash": "mixtures",
-    "Mixture": "mixtures",
-    "Polymer": "mixtures",
-    "Solubility": "mixtures",
-    "mixture": "mixtures",
-    "polymer": "mixtures",
+    "Mixture": "models.mixtures",
+    "Polymer": "models.polymers",
+    "mixture": "catalog",
+    "polymer": "catalog",
     "plot": "plotting",
     "BatchFit": "fitting.batch",
     "FitJob": "fitting.batch",
@@ -57,13 +54,14 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
-    from .catalog import fluid
+    from .catalog import fluid, mixture, polymer
     from .checking import CheckReport, check
     from .config import load, save
     from .datasets import Dataset, read_data, reference_data
     from .fitting import FitResult, compare, estimate, fit
     from .fitting.batch import BatchFit, FitJob, fit_many
-    from .mixtures import Coexistence, Flash, Mixture, Polymer, Solubility, mixture, polymer
+    from .models.mixtures import Mixture
+    from .models.polymers import Polymer
     from .plotting import plot
 
 __all__ = [
@@ -125,6 +123,7 @@ __all__ = [
     "reference_data",
     "root",
     "save",
+    "shared",
 ]
 
 if not TYPE_CHECKING:  # a type checker should still catch a misspelt name

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..errors import InputError
+from ..models.substance import name_key
 
 MAX_NAME_LENGTH = 200
 _ELEMENTS = frozenset(
@@ -13,12 +14,6 @@ _ELEMENTS = frozenset(
     "Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr".split()
 )
 _ATOMS = re.compile(r"([A-Z][a-z]?)([0-9]*)")
-_PUNCTUATION = re.compile(r"[\W_]+")
-
-
-def name_key(name: str) -> str:
-    """A name without what people vary: case, spaces, punctuation and subscripts."""
-    return _PUNCTUATION.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 def composition(formula: str) -> frozenset[tuple[str, int]] | None:

@@ -1,5 +1,6 @@
 """Reading and writing a file of stored parameter sets. docs/parameter-sets.md describes the format."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -8,9 +9,8 @@ from typing import Any
 import attrs
 
 from ..models import Model
-from ..models.substance import Substance, ValidRange
+from ..models.substance import Substance, ValidRange, name_key
 from .builtin import builtin_index
-from .names import name_key
 from .records import read_substance, read_valid_range, read_values, record_of
 from .table import Table, write_file
 
@@ -31,14 +31,18 @@ class ParameterSet:
     unsound: str = ""  # why the set must not be used
     note: str = ""
     citation: str = ""
-    source: str = ""  # this and the priority are the file's
+    source: str = ""  # this, the priority and the caution are the file's
     priority: int = 0
+    caution: str = ""  # for whoever gives a polymer's binary parameter, and leaves this set for the default one
     table: Table = attrs.field(factory=lambda: Table({}), eq=False, repr=False)  # where it was read
 
     def si_values(self, model: Model, molar_mass: float | None = None) -> dict[str, float]:
-        """The values by qualified name. Only here are their names and units checked."""
+        """The values by qualified name. Only here are their names and units checked.
+
+        An infinite molar mass is that of a polymer, whose parameters are not a fluid's.
+        """
         table = self.table.table("parameters") if self.table.file else Table(dict(self.values))
-        return read_values(table, model, molar_mass)
+        return read_values(table, model, molar_mass, is_polymer=molar_mass == math.inf)
 
 
 @attrs.frozen
@@ -51,16 +55,17 @@ def parse_parameter_file(path: Path, text: str) -> ParameterFile:
     top = Table.of_file(str(path), text)
     if top.get("model") is not None and top.get("set") is None:
         raise top.error("this is a config file, not a file of [[set]] tables. Open it with load or --config.", "model")
-    top.allow("format", "source", "citation", "priority", "substance", "set")
+    top.allow("format", "source", "citation", "priority", "caution", "substance", "set")
     source, citation, priority = top.required_text("source"), top.text("citation") or "", top.integer("priority")
-    sets = tuple(_read_set(table, source, citation, priority) for table in top.tables("set"))
+    caution = top.text("caution") or ""
+    sets = tuple(_read_set(table, source, citation, priority, caution) for table in top.tables("set"))
     for stored in sets:
         if path.parent.name == BY_SUBSTANCE and path.name != (name := file_name(stored.substance)):
             raise stored.table.error(f"a set for {stored.substance} belongs in {BY_SUBSTANCE}/{name}", "substance")
     return ParameterFile(tuple(map(read_substance, top.tables("substance"))), sets)
 
 
-def _read_set(table: Table, source: str, citation: str, priority: int) -> ParameterSet:
+def _read_set(table: Table, source: str, citation: str, priority: int, caution: str) -> ParameterSet:
     texts = ("data", "unsound", "note")
     table.allow("substance", "model", "parameters", "valid_range", "deviations", "recommended", "citation", *texts)
     deviations = table.table("deviations")
@@ -81,6 +86,7 @@ def _read_set(table: Table, source: str, citation: str, priority: int) -> Parame
         citation=table.text("citation") or citation,
         source=source,
         priority=priority,
+        caution=caution,
         table=table,
     )
 

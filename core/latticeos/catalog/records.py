@@ -10,9 +10,10 @@ import attrs
 
 from ..errors import InputError
 from ..models import Model
-from ..models.ideal_gas import IdealGas
-from ..models.substance import Substance, ValidRange
-from .names import name_key
+from ..models.fluids import composition_of
+from ..models.ideal_gas import IdealGas, has_own_equations
+from ..models.parameter_table import ParameterTable
+from ..models.substance import Substance, ValidRange, name_key
 from .table import Table
 
 _CONSTANTS = {"molar_mass": "kg/mol", "Tc": "K", "Pc": "Pa", "rho_c": "mol/m**3", "omega": "1", "T_triple": "K"}
@@ -72,16 +73,26 @@ def read_valid_range(parent: Table) -> ValidRange | None:
         return ValidRange(**_read_limits(table, *_LIMITS))
 
 
-def read_values(table: Table, model: Model, molar_mass: float | None) -> dict[str, float]:
+def table_of(model: Model, is_polymer: bool) -> ParameterTable:
+    """The parameters of this model's polymers, or of its fluids."""
+    composition = composition_of(model)
+    return composition.chain.table if is_polymer else composition.table
+
+
+def read_values(table: Table, model: Model, molar_mass: float | None, is_polymer: bool = False) -> dict[str, float]:
     """A table of parameters in SI, by qualified name. `molar_mass` may be among them."""
+    names = table_of(model, is_polymer)
+    qualified = composition_of(model).chain.qualified if is_polymer else {}
     values: dict[str, float] = {}
     molar_mass = table.quantity("molar_mass", "kg/mol") or molar_mass
     for written, owner, key in table.leaves():
         with owner.blame(key):
-            name = "molar_mass" if written.casefold() == "molar_mass" else model.resolve(written)
+            listed = "molar_mass" if written.casefold() == "molar_mass" else names.resolve(written)
+            name = qualified.get(listed, listed)
             if name in values:
                 raise owner.error(f"{written!r} gives {name} a second time. Keep one.", key)
-            value = owner.quantity(key, "kg/mol" if name == "molar_mass" else model.unit_of(name), molar_mass)
+            unit = "kg/mol" if name == "molar_mass" else names.units[listed]
+            value = owner.quantity(key, unit, None if is_polymer else molar_mass)
         assert value is not None  # TOML has no null
         values[name] = value
     return values
@@ -106,6 +117,11 @@ def record_of(item: Substance | IdealGas | ValidRange | None) -> dict[str, Any] 
     """The table that reads back as `item`: its fields, less those that have their default."""
     if item is None:
         return None
+    if isinstance(item, IdealGas) and has_own_equations(item):
+        raise InputError(
+            f"the ideal gas {type(item).__qualname__} has equations of its own, which a file cannot hold. "
+            "Give the fluid a plain lo.IdealGas, or none, before it is saved."
+        )
     record = {
         field.name: value for field in attrs.fields(type(item)) if (value := getattr(item, field.name)) != field.default
     }

@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..errors import InputError, warn
-from ..models.substance import Substance
+from ..models.substance import Substance, name_key
 from ..plugin_api.registry import Registry, default_registry
 from .builtin import builtin_index
-from .names import name_key
 from .parameter_file import BY_SUBSTANCE, ParameterFile, ParameterSet, file_name, parse_parameter_file
 from .toml_text import read_text
 

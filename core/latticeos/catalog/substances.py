@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 
 from ..errors import InputError, PluginError, UnknownNameError, unknown_name
-from ..models.substance import Substance
+from ..models.substance import Substance, name_key
 from ..plugin_api.registry import Registry
 from .builtin import builtin_index, builtin_substance, builtin_substances
-from .names import NameIndex, name_key
+from .names import NameIndex
 from .store import Store
 
 _BLEND = re.compile(r"air|r[45][0-9]{2}[a-z]?")  # ASHRAE numbers its blends from 400 to 599

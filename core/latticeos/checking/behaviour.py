@@ -37,7 +37,7 @@ def plain_evaluation(specimen: Specimen) -> Finding:
     )
     worst = 0.0
     for T, eta in zip(temperatures, np.linspace(0.013, 0.93, len(temperatures)), strict=True):
-        plain = [*terms.each(T, eta * terms.rho_max), terms.total(T, eta * whole.limit(T))]
+        plain = [*terms.each(T, eta * terms.rho_max(T)), terms.total(T, eta * whole.limit(T))]
         for piece, value in zip([*specimen.additive, whole], plain, strict=True):
             expected, compiled = float(np.sum(value)), float(piece.curve(T, eta)[0])
             if math.isnan(expected) and math.isnan(compiled):

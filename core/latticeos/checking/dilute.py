@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..solvers.surface import Array
+from ..arrays import Array
 from .report import Finding
 from .specimen import Piece, Specimen, first
 

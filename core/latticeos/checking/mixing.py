@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..mixtures import Mixture
-from ..mixtures.multicomponent import MAX_COMPONENTS
+from ..arrays import Array
 from ..models import Fluid
-from ..solvers.surface import Array
+from ..models.medium import medium_of
+from ..models.mixtures import MAX_COMPONENTS, Mixture
 from .report import Finding
 
 TEMPERATURES = np.array([150.0, 300.0, 600.0])
@@ -17,7 +17,7 @@ _TOLERANCE = 1e-9
 
 
 def _packing(mixture: Mixture, rho: Array) -> float:
-    system = mixture._system
+    system = medium_of(mixture).system
     return float(system.residual(np.array([300.0]), rho[:, None] / system.masses).packing[0])
 
 
@@ -65,7 +65,7 @@ def pure_limit(mixture: Mixture, T: Array) -> Finding:
     for i, fluid in fluids:
         alone = np.eye(len(mixture.names))[i]
         rho = _PACKINGS[:, None] * alone / _packing(mixture, alone)
-        moles = rho[:, i] / fluid._required_molar_mass()
+        moles = rho[:, i] / medium_of(fluid).molar_masses[0]
         found = mixture.residual(T, rho, errors="nan").f_res / moles
         if where := _mismatch(found, fluid.a_res(T, moles, errors="nan"), T):
             cause = "f_res is per volume, and must equal the model's rho * a_res. Check it, and from_fluid."
@@ -77,7 +77,7 @@ def splitting(mixture: Mixture, T: Array) -> Finding:
     if (n := len(mixture.names)) == MAX_COMPONENTS:
         return Finding("skip", "the mixture has no room for another component")
     order, rho = [*range(n), 0], _states(mixture)
-    matrices = {name: x[np.ix_(order, order)] for name, x in mixture._binary.items()}
+    matrices = {name: x[np.ix_(order, order)] for name, x in medium_of(mixture).binary.items()}
     twins = Mixture([mixture.components[i] for i in order], mixture.rule, matrices | {"T_ref": mixture.T_ref})
     found = twins.residual(T, rho[:, order] * [0.3, *[1] * (n - 1), 0.7], errors="nan").f_res
     if where := _mismatch(found, mixture.residual(T, rho, errors="nan").f_res, T):

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError, PluginError
-from ..mixtures import Mixture
 from ..models import Fluid, Model
 from ..models import model as compose
+from ..models.mixtures import Mixture
 from ..plugin_api.parameters import RESERVED
 from ..plugin_api.registry import Registry
-from ..solvers.surface import Array
 from . import behaviour, dense, dilute, mixing
 from .report import CheckReport, CheckResult, Finding
 from .specimen import Specimen

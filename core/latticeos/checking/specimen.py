@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import engine
+from ..arrays import Array
 from ..engine import Number
 from ..errors import LatticeosError
 from ..models import Fluid
 from ..models.assembly import Terms
-from ..solvers.surface import Array, solver_key
+from ..models.fluids import composition_of
+from ..models.medium import constituent_of
+from ..solvers.recipes import solver_key
 from .report import Finding
 
 _N_TEMPERATURES = 12
@@ -47,11 +50,19 @@ def first(bad: Array) -> tuple[int, ...]:
 
 class Specimen:
     def __init__(self, fluid: Fluid, temperatures: Array | None) -> None:
-        self.fluid, self.parts, self.values = fluid, fluid.model._parts, fluid._surface.values
-        self.terms = Terms(self.parts, [np.float64(x) for x in self.values])  # evaluates in plain NumPy
+        self.fluid, self.parts, self.values = (
+            fluid,
+            list(composition_of(fluid.model).parts),
+            constituent_of(fluid).surface.values,
+        )
+        self.terms = self._terms([np.float64(x) for x in self.values])  # evaluates in plain NumPy
         self.transformed = self.terms.transform is not None
         self.rounding = 1e-13 * max(float(self.terms.r), 1e3)  # terms cancel at the size of r
         self._given = temperatures
+
+    def _terms(self, values: Sequence[Number]) -> Terms:
+        count = len(self.fluid.parameters)
+        return Terms(self.parts, values[:count], inner_critical=values[count:])
 
     @functools.cached_property
     def Tc(self) -> float | None:
@@ -65,7 +76,7 @@ class Specimen:
         """A column: 0.3 to 3 Tc, or to 1.5 Tc under a transform, as far as the valid range allows."""
         if self._given is not None:
             return self._given[:, None]
-        Tc, stated = self.Tc or 400.0, self.fluid._range
+        Tc, stated = self.Tc or 400.0, constituent_of(self.fluid).limits
         low, high = max(0.3 * Tc, stated.T_min), min((1.5 if self.transformed else 3) * Tc, stated.T_max)
         if low >= high:
             low, high = stated.T_min or 0.3 * stated.T_max, stated.T_max if stated.T_max < math.inf else 3 * low
@@ -73,8 +84,8 @@ class Specimen:
 
     @functools.cached_property
     def additive(self) -> list[Piece]:
-        rho_max, count = float(self.terms.rho_max), len(self.parts) - self.transformed
-        each = engine.trace(lambda T, rho, *values: Terms(self.parts, values).each(T, rho), 2 + len(self.values))
+        rho_max, count = float(self.terms.rho_max(300.0)), len(self.parts) - self.transformed
+        each = engine.trace(lambda T, rho, *values: self._terms(values).each(T, rho), 2 + len(self.values))
 
         def recipe(values: Sequence[Number], T: Number, eta: Number, top: Number) -> list[Number]:
             x = engine.variable()
@@ -96,7 +107,7 @@ class Specimen:
     @functools.cached_property
     def whole(self) -> Piece:
         """The model as the solvers see it."""
-        surface = self.fluid._surface
+        surface = constituent_of(self.fluid).surface
 
         def curve(T: Array, eta: Array) -> Array:
             a, Z, slope = surface.state(T, eta * surface.limit(T))

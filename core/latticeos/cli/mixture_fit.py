@@ -35,7 +35,7 @@ class MixtureFitOptions(OptionGroup):
 
     def build(self, loaded: Any, model: str | None, registry: Registry) -> Any:
         """The mixture that these options name or amend; else what --config has `loaded`."""
-        from ..mixtures import Mixture
+        from ..models.mixtures import Mixture
 
         settings = {name: text for name in ("dry_density", "T_ref") if (text := getattr(self, name)) is not None}
         if loaded is not None and (self.mixture or self.rule or model):

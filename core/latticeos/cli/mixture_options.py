@@ -12,6 +12,7 @@ import typer
 
 from ..errors import InputError, unknown_name
 from ..models import Fluid
+from ..models.mixtures import binary_table, model_names, rule_of
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
 from .figures import Panel, panels_for
@@ -22,7 +23,7 @@ from .values import assignments, check_size, numbers
 
 if TYPE_CHECKING:
     from ..datasets import Dataset
-    from ..mixtures import Mixture
+    from ..models.mixtures import Mixture
 
 RuleOption = Annotated[str | None, typer.Option("--rule", metavar="NAME", help="The mixing rule.")]
 DryDensityOption = Annotated[
@@ -37,9 +38,11 @@ def fractions_option(flag: str, of: str) -> Any:
 
 def with_values(mixture: "Mixture", given: dict[str, str]) -> "Mixture":
     """A name may end in a pair, as k[CO2,PS] does."""
-    from ..mixtures.multicomponent import SETTING_UNITS
+    from ..models.mixtures import SETTING_UNITS
 
-    units = {name: spec.unit for name, spec in mixture._specs.items()} | SETTING_UNITS
+    units = {
+        name: spec.unit for name, spec in binary_table(rule_of(mixture.components, mixture.rule)).specs.items()
+    } | SETTING_UNITS
     values: dict[str, Any] = {}
     for written, text in given.items():
         match = re.fullmatch(r"(\w+)\s*(?:\[(.+?)\s*(?:(?<!\d),|,(?!\d(?:,\d)*-))\s*(.+)\])?", written)
@@ -61,8 +64,9 @@ def with_values(mixture: "Mixture", given: dict[str, str]) -> "Mixture":
 
 def named_mixture(texts: Sequence[str], rule: str | None, model: str | None, registry: Registry) -> "Mixture":
     """Each text is NAME, NAME@SOURCE, or the file of one fluid or polymer, such as a saved fit."""
+    from ..catalog import mixture
     from ..config import load
-    from ..mixtures import Mixture, mixture
+    from ..models.mixtures import Mixture
 
     parts = [load(Path(text).expanduser(), registry) if _is_file(text) else text for text in texts]
     if whole := [text for text, part in zip(texts, parts, strict=True) if isinstance(part, Mixture)]:
@@ -80,7 +84,7 @@ def component_files(texts: Sequence[str] | None) -> list[Path]:
 
 def load_mixture(config: Path, registry: Registry) -> "Mixture":
     from ..config import load
-    from ..mixtures import Mixture
+    from ..models.mixtures import Mixture
 
     if not isinstance(loaded := load(config.expanduser(), registry), Mixture):
         raise InputError(f"{config} describes a {type(loaded).__name__.lower()}; a mixture has [[component]] tables")
@@ -108,7 +112,7 @@ class MixtureOptions(OptionGroup):
     parameters: ParametersOption = None
 
     def build(self, **more: str | None) -> "Mixture":
-        from ..mixtures.lookup import is_bare_name, warn_of_other_sets
+        from ..catalog.lookup import is_bare_name, warn_of_other_sets
 
         registry = registry_with(self.parameters)
         if self.config is None and not self.components:
@@ -161,7 +165,7 @@ def about(subject: Any) -> dict[str, Any]:
         return labels(subject)
     return {
         "mixture": " + ".join(subject.names),
-        "model": subject.model.name,
+        "model": model_names(subject),
         "rule": subject.rule + " (experimental)" * subject.experimental,
         "source": " + ".join(str(labels(part)["source"]) for part in subject.components),
     }

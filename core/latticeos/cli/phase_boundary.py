@@ -12,7 +12,8 @@ from .output import Format
 from .values import numbers
 
 if TYPE_CHECKING:
-    from ..mixtures import Coexistence, Mixture
+    from ..models.mixtures import Mixture
+    from ..models.results import Coexistence
 
 COLUMNS = ("T", "P", "x", "y", "rho_liquid", "rho_vapor")
 

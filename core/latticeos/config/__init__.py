@@ -12,7 +12,8 @@ from ..plugin_api.registry import Registry
 from .pure_fluid import FLUID_KEYS, read_fluid
 
 if TYPE_CHECKING:
-    from ..mixtures import Mixture, Polymer
+    from ..models.mixtures import Mixture
+    from ..models.polymers import Polymer
 
 __all__ = ["load", "save"]
 
@@ -42,7 +43,8 @@ def load(path: str | os.PathLike[str], registry: Registry | None = None) -> Any:
 def save(fluid: "Fluid | Polymer | Mixture | _FitResult", path: str | os.PathLike[str]) -> None:
     """Write a fluid, or a fit's fluid and record, so that it loads to the same numbers whatever stored sets change."""
     path = _path_text(path, "save(fluid, path)")
-    from ..mixtures import Mixture, Polymer
+    from ..models.mixtures import Mixture
+    from ..models.polymers import Polymer
     from .mixture_files import record
 
     if isinstance(fluid, Fluid | Polymer | Mixture):

@@ -6,15 +6,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..catalog.records import blame_value, read_substance, read_valid_range, record_of
+from ..catalog import polymer
+from ..catalog.lookup import Component as Part
+from ..catalog.lookup import assemble, default_model, warn_of_other_sets
+from ..catalog.records import blame_value, read_substance, read_valid_range, read_values, record_of, table_of
 from ..catalog.table import Table
-from ..mixtures import Mixture, Polymer, polymer
-from ..mixtures.binary import Part, binary_parameters, component_index
-from ..mixtures.energy import pairs
-from ..mixtures.lookup import read_polymer_values, warn_of_other_sets
-from ..mixtures.multicomponent import MAX_COMPONENTS, SETTING_UNITS
-from ..mixtures.rules import default_model, find_rule, polymer_rule
 from ..models import Fluid, model
+from ..models.binary import binary_parameters, component_index
+from ..models.medium import medium_of
+from ..models.mixing import pairs
+from ..models.mixtures import MAX_COMPONENTS, SETTING_UNITS, Mixture, rule_of
+from ..models.polymers import Polymer
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
 from .pure_fluid import FLUID_KEYS, fluid_record, read_fluid
@@ -41,9 +43,9 @@ def _read_polymer(table: Table, registry: Registry | None) -> Polymer:
         composed = (
             default_model(registry) if table.get("model") is None else model(table.required_text("model"), registry)
         )
-        polymer_rule(composed)
+        table_of(composed, is_polymer=True)
     name = None if stands_alone else table.required_text("polymer")
-    values = read_polymer_values(table.table("parameters"), composed)
+    values = read_values(table.table("parameters"), composed, None, is_polymer=True)
     with blame_value(table):
         built = polymer(name, composed, table.text("source"), values)
     if stands_alone:
@@ -73,24 +75,22 @@ def _read_mixture(top: Table, registry: Registry | None) -> Mixture:
         composed = (
             default_model(registry) if owner.get("model") is None else model(owner.required_text("model"), registry)
         )
-        if top.get("rule") is None:
-            find_rule(composed)
-    with top.blame("rule"):
-        rule = find_rule(composed, top.text("rule")).cls
     parts = [_read_component(table, composed.name, registry) for table in tables]
-    if others := [table for table, part in zip(tables, parts, strict=True) if part.model != composed]:
-        raise others[0].error(f"all components need the same model, {composed}", "model")
+    with top.blame("rule"):
+        rule = rule_of(parts, top.text("rule")).cls
     units = {name: spec.unit for name, spec in binary_parameters(rule).items()}
     shared = top.table("parameters")
     shared.allow(*units, *SETTING_UNITS)
     values = {name: _numbers(shared, name, unit) for name, unit in (units | SETTING_UNITS).items()}
     with blame_value(top):
-        built = Mixture(parts, rule.name, {name: value for name, value in values.items() if value is not None})
+        built = assemble(parts, rule.name, {name: value for name, value in values.items() if value is not None})
     seen = set()
     for table in top.tables("pair"):
         table.allow("between", *units)
         with table.blame("between"):
-            pair = tuple(sorted(component_index(name, parts) for name in table.texts("between")))
+            pair = tuple(
+                sorted(component_index(name, medium_of(built).constituents) for name in table.texts("between"))
+            )
         if len(set(pair)) != 2 or len(pair) != 2 or pair in seen:
             raise table.error('name each pair of two components once, as in between = ["CO2", "PS"]', "between")
         seen.add(pair)
@@ -140,7 +140,7 @@ def record(item: Mixture | Part) -> dict[str, Any]:
         for i, j in ([] if is_binary else pairs(len(item.names)))
     ]
     return {
-        "model": item.model.name,
+        "model": item.model and item.model.name,
         "rule": item.rule,
         "parameters": {**item.parameters, **shared} if is_binary else shared,
         "component": [record(part) for part in item.components],

@@ -5,9 +5,8 @@ from typing import Any
 import attrs
 
 from ..catalog.choice import Chooser
-from ..catalog.fluids import fluid as stored_fluid
-from ..catalog.fluids import from_values
-from ..catalog.names import name_key
+from ..catalog.lookup import fluid as stored_fluid
+from ..catalog.lookup import from_values
 from ..catalog.records import (
     blame_value,
     read_substance,
@@ -20,7 +19,7 @@ from ..catalog.substances import find_substance
 from ..catalog.table import Table
 from ..errors import UnknownNameError
 from ..models import Fluid, Model, model
-from ..models.substance import Substance
+from ..models.substance import Substance, name_key
 from ..plugin_api.registry import Registry
 
 FLUID_KEYS = ("model", "fluid", "source", "base_model", "origin", "parameters", "substance", "valid_range")
@@ -51,7 +50,9 @@ def _from_values(table: Table, registry: Registry | None) -> Fluid:
     substance = read_substance(table.table("substance")) if is_named else None
     settings = {"molar_mass": fields.get("molar_mass"), "ideal_gas": fields.get("ideal_gas")}
     with blame_value(table):
-        return from_values(composed, substance, settings | values, source=table.text("origin"))
+        built = from_values(composed, substance, settings | values, source=table.text("origin"))
+    assert isinstance(built, Fluid)
+    return built
 
 
 def _from_stored(table: Table, registry: Registry | None) -> Fluid:

@@ -2,8 +2,8 @@
 
 import re
 
-from ..catalog.names import name_key
 from ..errors import InputError
+from ..models.substance import name_key
 from ..units import plain_text
 from .columns import Layout
 from .components import Components, known_substance

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..catalog.builtin import builtin_substance
-from ..catalog.names import name_key
 from ..errors import InputError
-from ..models.substance import Substance
+from ..models.substance import Substance, name_key
 
 
 class Components(NamedTuple):

@@ -13,9 +13,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ..catalog.names import composition, name_key
+from ..catalog.names import composition
 from ..errors import InputError
-from ..models.substance import Substance
+from ..models.substance import Substance, name_key
 from .column_units import MASS_CV, find_unit
 from .components import is_called, known_substance
 from .dataset import MASS_DENSITY, MOLAR_DENSITY, Series

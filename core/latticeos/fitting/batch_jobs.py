@@ -18,7 +18,8 @@ from ..config.pure_fluid import fluid_record, read_fluid
 from ..datasets import Dataset
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError
 from ..models import Fluid, Model
-from ..models.composition import ByParameter
+from ..models.fluids import composition_of
+from ..models.parameter_table import ByParameter
 from ..plugin_api.registry import Registry
 
 Report: TypeAlias = dict[str, Any]  # plain JSON values, so that a journal holds no code
@@ -65,7 +66,7 @@ class BatchFit:
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
-        return ByParameter(self.fluid.model, self._part("standard_errors"))
+        return ByParameter(composition_of(self.fluid.model).table, self._part("standard_errors"))
 
     @property
     def free(self) -> list[str]:
@@ -139,7 +140,7 @@ def _identity(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, Model):
-        equation = value._assembly.equation
+        equation = composition_of(value).energy.equation
         declared = {name: attrs.evolve(spec, description="") for name, spec in value.parameters.items()}
         return [value.name, equation.energy.fingerprint, equation.limit.fingerprint, _identity(declared)]
     if isinstance(value, Fluid):

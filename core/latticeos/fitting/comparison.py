@@ -12,6 +12,7 @@ from ..datasets import Dataset
 from ..errors import InputError, LatticeosError
 from ..models import Model
 from ..models.display import Rows, html_table, text_table
+from ..models.fluids import composition_of
 from ..plugin_api.registry import Registry
 from .entry import as_dataset, deviations, fit, whole_number
 from .mixture_fit import subject_of
@@ -66,7 +67,10 @@ def _folds(points: Points, folds: int, seed: int) -> Any:
 
 
 def _knows(model: Model, name: str) -> bool:
-    return any(name.strip().lower() in (key.lower(), key.lower().partition(".")[2]) for key in model._units)
+    return any(
+        name.strip().lower() in (key.lower(), key.lower().partition(".")[2])
+        for key in composition_of(model).table.units
+    )
 
 
 def _own(model: Model, names: Names) -> Any:

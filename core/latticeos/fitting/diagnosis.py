@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets.dataset import Series
 from ..models import Model
-from ..solvers import properties
-from ..solvers.surface import Array
+from ..models.fluids import composition_of
+from ..solvers.pure import properties
 from .points import SATURATION, Points
 from .prediction import Trial
 
@@ -63,7 +64,7 @@ def one_sided(points: Points) -> Iterator[str]:
 
 def falling_heat_capacity(model: Model, trial: Trial) -> Iterator[str]:
     Tc, _, rho_c = trial.critical
-    helmholtz = model._assembly.equation.batch(properties.helmholtz, 2)
+    helmholtz = composition_of(model).energy.equation.batch(properties.helmholtz, 2)
     _, _, _, a_t, a_tt, _ = helmholtz(Tc * (1 + np.array([1e-7, 1e-5])), rho_c, *trial.surface.values)
     near, far = -(2 * a_t + a_tt)  # residual cv / R
     if near < far - 0.01:

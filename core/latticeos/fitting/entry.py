@@ -13,11 +13,12 @@ from .. import models
 from ..datasets import Dataset
 from ..errors import ConvergenceError, InputError
 from ..models import Fluid, Model
-from ..models.composition import ByParameter
-from ..models.display import fluid_title
+from ..models.display import component_title
+from ..models.fluids import composition_of
+from ..models.parameter_table import ByParameter
 from ..models.substance import ValidRange
 from ..plugin_api.registry import Registry
-from ..solvers.isotherms import GRID
+from ..solvers.pure.isotherms import GRID
 from .diagnosis import falling_heat_capacity, one_sided, outliers
 from .known_constants import measured_constants, starting_constants
 from .mixture_fit import fit_subject, subject_of
@@ -81,7 +82,7 @@ def fit(
     begun = dict(model.parameters) if isinstance(model, Fluid) else {}
     model = model.model if isinstance(model, Fluid) else models.model(model, registry)
     if isinstance(start, Fluid):
-        begun |= {name: x for name, x in start.parameters.items() if name in model._declared}
+        begun |= {name: x for name, x in start.parameters.items() if name in model.parameters}
         start = None
     if not isinstance(start, Mapping | None):
         raise InputError(f"start must be a fluid or a mapping of parameter values, not {type(start).__name__}")
@@ -166,10 +167,10 @@ def _result(
     quantities = list(dict.fromkeys(points.quantity.tolist()))
     return FitResult(
         fluid=fluid,
-        title=f"{fluid_title(fluid)}, {objective.replace('_', ' ')} objective",
+        title=f"{component_title(fluid)}, {objective.replace('_', ' ')} objective",
         parameters=fluid.parameters,
         units={name: spec.unit for name, spec in plan.specs.items()},
-        standard_errors=ByParameter(model, spread.standard_errors),
+        standard_errors=ByParameter(composition_of(model).table, spread.standard_errors),
         correlations=spread.correlations,
         data=data,
         deviations={quantity: found[points.where(quantity)] for quantity in quantities},

@@ -12,7 +12,7 @@ from ..datasets import Dataset
 from ..datasets.dataset import Series
 from ..errors import InputError
 from ..models import Fluid, Model
-from ..models.composition import real_number
+from ..models.parameter_table import real_number
 from ..models.substance import Substance
 from ..plugin_api.registry import Registry
 from .entry import fit

@@ -9,13 +9,14 @@ from typing import Any, cast
 import numpy as np
 
 from .. import models
+from ..arrays import Array
 from ..datasets import Dataset
 from ..datasets.dataset import MASS_DENSITY
 from ..errors import ConvergenceError, ExtrapolationWarning, InputError, unknown_name
-from ..mixtures import Mixture, Polymer
 from ..models import Fluid, Model
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
 from ..plugin_api.registry import Registry
-from ..solvers.surface import Array
 from .mixture_targets import Target, target_of
 from .plan import Names, make_plan
 from .points import precisions, user_weights

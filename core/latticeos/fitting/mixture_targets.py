@@ -7,17 +7,19 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..arrays import Array
+from ..catalog.records import table_of
 from ..datasets import Dataset, Series
 from ..datasets.components import is_called
 from ..datasets.dataset import MASS_DENSITY, STP_RATIO
 from ..errors import InputError, unknown_name
-from ..mixtures import Mixture, Polymer
-from ..mixtures.polymers import checked_values, declared
-from ..mixtures.uptake import MAX_SWELLING
 from ..models import Fluid, Model
+from ..models.display import component_title
+from ..models.mixtures import Mixture, binary_table, rule_of
+from ..models.polymers import Polymer, polymer_values
+from ..models.sorption import MAX_SWELLING
 from ..models.substance import ValidRange
 from ..plugin_api.parameters import Parameter
-from ..solvers.surface import Array
 
 _SWELLING = Parameter("1/Pa", 1e-8, (-MAX_SWELLING, MAX_SWELLING), 0.0, False, False, False, "")
 _TRIAL_VALUES = (-0.2, -0.1, -0.04, 0.04, 0.1, 0.2, 0.35)  # of a binary parameter
@@ -67,7 +69,7 @@ class MixtureTarget(Target):
     def __init__(self, mixture: Mixture) -> None:
         if len(mixture.components) != 2:
             raise InputError("binary parameters are fitted to data of two components: fit each pair on its own")
-        specs, values = dict(mixture._specs), dict(mixture.parameters)
+        specs, values = dict(binary_table(rule_of(mixture.components, mixture.rule)).specs), dict(mixture.parameters)
         if mixture.dry_density is not None:
             specs["k_swelling"], values["k_swelling"] = _SWELLING, mixture.k_swelling
         super().__init__(mixture, specs, values)
@@ -120,10 +122,10 @@ class PolymerTarget(Target):
 
     def __init__(self, start: Polymer | Model) -> None:
         if isinstance(start, Model):
-            typical = {name: spec.start for name, spec in declared(start).items() if spec.start is not None}
-            super().__init__(Polymer(start, checked_values(start, typical)), declared(start), {})
+            typical = {name: spec.start for name, spec in table_of(start, True).specs.items() if spec.start is not None}
+            super().__init__(Polymer(start, polymer_values(start, typical)), table_of(start, True).specs, {})
         else:
-            super().__init__(start.replace(valid_range=None), declared(start.model), start.parameters)
+            super().__init__(start.replace(valid_range=None), table_of(start.model, True).specs, start.parameters)
 
     def measured(self, series: Series, data: Dataset) -> Array:
         return series.value * (1.0 if series.unit == MASS_DENSITY else data.molar_mass or math.nan)
@@ -140,7 +142,7 @@ class PolymerTarget(Target):
                 "the thermal expansion changes sharply within these data, so they seem to include glass or crystal, "
                 "which the model does not describe: select the melt with T_min and T_min_slope"
             )
-        return fitted, fitted._summary()[0], notes
+        return fitted, component_title(fitted), notes
 
 
 def _has_kink(series: Series) -> bool:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..arrays import Array, quiet
 from ..models import Model
 from ..models.ideal_gas import IdealGas
-from ..solvers.isotherms import COARSE_GRID, quiet
-from ..solvers.surface import Array
+from ..solvers.pure.isotherms import COARSE_GRID
 from . import stability
 from .points import Points
 from .prediction import Predictor, Trial

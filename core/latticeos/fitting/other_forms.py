@@ -37,7 +37,7 @@ class OtherForms:
 
 def split(model: Model, values: Mapping[str, float], molar_mass: float | None) -> tuple[dict[str, float], OtherForms]:
     """The values of parameters, and the others."""
-    own = {name: x for name, x in values.items() if name in model._declared}
+    own = {name: x for name, x in values.items() if name in model.parameters}
     return own, OtherForms(model, {name: x for name, x in values.items() if name not in own}, molar_mass)
 
 

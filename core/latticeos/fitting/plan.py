@@ -8,7 +8,7 @@ import attrs
 
 from ..errors import InputError
 from ..models import Model
-from ..models.composition import real_number
+from ..models.parameter_table import real_number
 from ..plugin_api.parameters import Parameter
 from .other_forms import OtherForms, converted, split
 
@@ -30,7 +30,7 @@ class Plan:
 
 def _names(model: Model, names: Names, other_forms: bool = False) -> list[str]:
     resolved = [model.resolve(name) for name in ([names] if isinstance(names, str) else names or ())]
-    if not other_forms and (other := [name for name in resolved if name not in model._declared]):
+    if not other_forms and (other := [name for name in resolved if name not in model.parameters]):
         raise InputError(
             f"{other[0]} is another form of the parameters, and can only be given a fixed or a starting value; "
             f"a fit varies {', '.join(model.parameters)}"

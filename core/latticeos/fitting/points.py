@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset
 from ..errors import InputError, unknown_name
-from ..solvers.surface import Array
 from .known_constants import measured_constants
 
 SATURATION = ("vapor_pressure", "vapor_density", "liquid_density")

@@ -8,16 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, quiet
 from ..constants import R
 from ..errors import InputError, NoSolutionError
 from ..models import Model
-from ..models.assembly import Assembly, Terms
-from ..models.binding import make_surface
+from ..models.assembly import Terms
+from ..models.constituent import make_surface
+from ..models.energy import Energy
+from ..models.fluids import composition_of
 from ..models.ideal_gas import IdealGas
-from ..solvers import iterations, properties
-from ..solvers.critical import main_survey
-from ..solvers.isotherms import COARSE_GRID, Isotherms, quiet
-from ..solvers.surface import Array, Surface, state
+from ..solvers.pure import iterations, properties
+from ..solvers.pure.critical import main_survey
+from ..solvers.pure.isotherms import COARSE_GRID, Isotherms
+from ..solvers.pure.surface import Surface, state
 from .points import CRITICAL, SATURATION, Points
 
 _BESIDE_CRITICAL = np.geomspace(0.25, 3, 80)  # rho / rho_c
@@ -42,8 +45,8 @@ class Predictor:
     """`T_extra` are further temperatures at which to solve for saturation."""
 
     def __init__(self, model: Model, points: Points, ideal_gas: IdealGas | None, T_extra: Array) -> None:
-        self._assembly, self.points = model._assembly, points
-        self._equation, self._cv = self._assembly.equation, points.where("cv")
+        self._energy, self.points = composition_of(model).energy, points
+        self._equation, self._cv = self._energy.equation, points.where("cv")
         self._cv_ideal = ideal_gas.cp(points.T[self._cv]) - R if ideal_gas else np.nan
         is_cv = points.quantity == "cv"
         saturated_cv = is_cv & np.isnan(points.P) & np.isnan(points.rho)
@@ -67,23 +70,23 @@ class Predictor:
         self._sat_isotherm, self._single_isotherm = np.split(at, [len(self.T_sat)])
         self.guess: Array | None = None  # of the critical point of the model, or of what its transform wraps
 
-    def _searched(self) -> Assembly | None:
+    def _searched(self) -> Energy | None:
         """The sum of terms whose critical point has to be solved for."""
-        return self._assembly.inner if self._equation.loose else self._assembly
+        return self._energy.inner if self._energy.has_transform else self._energy
 
-    def _find_critical(self, assembly: Assembly, values: Array) -> Array:
-        own = values[: assembly.n_values]
+    def _find_critical(self, energy: Energy, values: Array) -> Array:
+        own = values[: energy.equation.n_values]
         if self.guess is not None:
-            found: Array = assembly.equation.batch(iterations.critical_point, 2)(*self.guess, *own)
+            found: Array = energy.equation.batch(iterations.critical_point, 2)(*self.guess, *own)
             # Newton's method may have followed a critical point that a hotter one has since overtaken.
-            slope = assembly.equation.bind(state, 2, own.tolist())(found[0], found[1] * _BESIDE_CRITICAL)[2]
+            slope = energy.equation.bind(state, 2, own.tolist())(found[0], found[1] * _BESIDE_CRITICAL)[2]
             if (abs(np.log(found / self.guess)) < 0.25).all() and not (slope < -1e-12).any():
                 return found
-        return _surveyed(make_surface(assembly, own.tolist()))
+        return _surveyed(make_surface(energy, own.tolist()))
 
     def follow(self, trial: Trial) -> None:
         """Begin later searches for the critical point at this trial's."""
-        guess = np.array(trial.surface.values[-2:]) if self._equation.loose else trial.critical[::2]
+        guess = np.array(trial.surface.inner_critical) if self._energy.has_transform else trial.critical[::2]
         self.guess = guess if np.isfinite(guess).all() else None
 
     @quiet
@@ -92,13 +95,13 @@ class Predictor:
         searched = self._searched()
         try:
             found = self._find_critical(searched, values) if searched else np.full(2, np.nan)
-            if self._assembly.inner and np.isnan(found[0]):
+            if self._energy.inner and np.isnan(found[0]):
                 return None
-            surface = make_surface(self._assembly, values.tolist(), tuple(found.tolist()) if searched else ())
+            surface = make_surface(self._energy, values.tolist(), tuple(found.tolist()) if searched else ())
         except (InputError, NoSolutionError):
             return None
-        if self._equation.loose:
-            found = np.array(surface.declared) if surface.declared else _surveyed(surface)
+        if self._energy.has_transform:
+            found = np.array(surface.declared.location) if surface.declared else _surveyed(surface)
         Tc, rho_c = found
         critical = np.array([Tc, rho_c * R * Tc * surface.state.scalar(Tc * (1 + 4e-15), rho_c)[1], rho_c])
         saturation, rho = np.full((4, len(self.T_sat)), np.nan), self.points.rho.copy()
@@ -131,14 +134,16 @@ class Predictor:
         """For rows of values near the trial's: what the kernels need, as columns, and the critical T, P and rho."""
         columns, critical = values.T, np.tile(trial.critical[::2, None], len(values))
         if searched := self._searched():
-            start = trial.surface.values[-2:] if self._equation.loose else trial.critical[::2]
-            found = searched.equation.batch(iterations.critical_point, 2)(*start, *columns[: searched.n_values])
-            critical = critical if self._equation.loose else found
-        if self._equation.loose:
+            start = trial.surface.inner_critical if self._energy.has_transform else trial.critical[::2]
+            found = searched.equation.batch(iterations.critical_point, 2)(
+                *start, *columns[: searched.equation.n_values]
+            )
+            critical = critical if self._energy.has_transform else found
+        if self._energy.has_transform:
             columns = np.vstack([columns, found if searched else np.full((2, len(values)), np.nan)])
-            own = slice(searched.n_values if searched else 0, None)
+            own = slice(searched.equation.n_values if searched else 0, None)
             for i in np.flatnonzero((values[:, own] != values[0, own]).any(axis=1)) if trial.surface.declared else ():
-                critical[:, i] = Terms(self._assembly.parts, values[i].tolist()).instances[-1][1].critical_point()
+                critical[:, i] = Terms(self._energy.parts, values[i].tolist()).instances[-1][1].critical_point()
             if not trial.surface.declared:
                 critical = self._equation.batch(iterations.critical_point, 2)(*trial.critical[::2], *columns)
         Tc, rho_c = critical

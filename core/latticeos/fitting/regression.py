@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..arrays import Array
 from ..plugin_api.parameters import Parameter
-from ..solvers.surface import Array
 
 Progress = Callable[[int, float], object]  # (evaluations so far, the best cost of the present stage)
 

@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset
 from ..models.display import Rows, html_table, text_table, unit_text
-from ..solvers.surface import Array
 from .diagnosis import is_systematic
 
 _SYSTEMATIC = "The deviations are systematic, so the standard errors, which assume random scatter, are lower limits."

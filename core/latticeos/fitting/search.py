@@ -12,6 +12,7 @@ from ..datasets.dataset import Series
 from ..errors import ConvergenceError, LatticeosError, NoSolutionError
 from ..models import Model
 from ..models.assembly import Terms, blame
+from ..models.fluids import composition_of
 from ..models.ideal_gas import IdealGas
 from ..models.parsing import Part
 from ..plugin_api.parameters import parameters_of
@@ -57,7 +58,7 @@ class Search:
             self._progress(self._evaluations, best)
 
     def _minimizer(self, model: Model, values: Values, points: Points, objective: str, guard: float) -> Minimizer:
-        variables = Variables({n: self.plan.specs[n] for n in self.plan.free if n in model._declared}, values)
+        variables = Variables({n: self.plan.specs[n] for n in self.plan.free if n in model.parameters}, values)
         # Saturated densities keep the model's Tc above the data. Vapour pressures alone would not.
         alone = objective != "lee" and not len(points.where("liquid_density", "vapor_density"))
         least_Tc = 1.0001 * points.T[points.where("vapor_pressure")].max(initial=0) * alone
@@ -94,7 +95,7 @@ class Search:
 
     def _starts(self, base: Values, new: Sequence[Part], restarts: int) -> list[Values]:
         """`base` with each combination of the new terms' hints, and random variations of those."""
-        known, classical = self._known, self._model._parts[0]
+        known, classical = self._known, composition_of(self._model).parts[0]
         if classical not in new:
             own = [base[f"{classical.name}.{key}"] for key in parameters_of(classical.cls)]
             known = known._replace(r=float(Terms([classical], own).r))
@@ -109,7 +110,7 @@ class Search:
 
     def _stages(self) -> Iterator[tuple[Model, list[Part]]]:
         """A transform changes the best values of all else, so corrections, which refine, come after it."""
-        parts, included = self._model._parts, []
+        parts, included = list(composition_of(self._model).parts), []
         if set(self._model.parameters) <= set(self.plan.given):
             yield self._model, parts
             return
@@ -192,7 +193,7 @@ class Search:
             # Data of one kind, such as one isotherm, leave a transform free to wander where no guard brings it back.
             shape = [
                 f"{part.name}.{key}"
-                for part in self._model._parts
+                for part in composition_of(self._model).parts
                 for key in parameters_of(part.cls)
                 if part.cls.kind == "transform" and key not in part.cls.substance_constants
             ]
@@ -243,7 +244,7 @@ class Search:
             )
         missing = [
             part
-            for part in self._model._parts
+            for part in composition_of(self._model).parts
             if any(f"{part.name}.{k}" not in values for k in parameters_of(part.cls))
         ]
         return self.plan.tied(self._starts(values, missing, 0)[0])

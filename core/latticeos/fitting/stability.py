@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..arrays import Array, quiet
 from ..models import Fluid
-from ..solvers.isotherms import quiet
-from ..solvers.surface import Array
+from ..models.medium import constituent_of
 from .prediction import Predictor, Trial
 
 _ABOVE = np.array([0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.27, 0.34, 0.42, 0.52])  # T/Tc - 1
@@ -68,14 +68,14 @@ def inner_branch(predictor: Predictor, columns: Array, critical: Array) -> Array
 
 def second_transition(fluid: Fluid, T_min: float, T_max: float) -> str | None:
     """Where the phase map shows more than one vapour-liquid transition, in words; None if nowhere."""
-    phase_map = fluid._map
+    phase_map = constituent_of(fluid).phase_map
     if phase_map.critical is None:
         return None
     Tc = phase_map.critical.T
     low, high = stability_range(T_min, T_max, Tc)
-    declared = fluid._surface.declared
-    if declared and declared[0] != Tc:
-        return f"the critical point at {declared[0]:.6g} K is not stable"
+    declared = constituent_of(fluid).surface.declared
+    if declared and declared.T != Tc:
+        return f"the critical point at {declared.T:.6g} K is not stable"
     for point in phase_map.critical_points(low, high):
         if point != phase_map.critical and point.T >= low:
             return f"a second critical point at {point.T:.6g} K"

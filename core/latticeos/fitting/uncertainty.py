@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solvers.surface import Array
+from ..arrays import Array
 from .regression import Variables
 
 _SINGULAR = 1e-7  # of the largest singular value; finite differences cannot tell less from zero

@@ -1,6 +1,5 @@
-"""Models and fluids: composition, validation, broadcasting and result objects."""
+"""Fluids, polymers and mixtures: thin faces over one traced energy, one handling of inputs, and one kind of state."""
 
-from .composition import Model, model
-from .fluids import Fluid
+from .fluids import Fluid, Model, model
 
 __all__ = ["Fluid", "Model", "model"]

@@ -1,28 +1,28 @@
-"""Trace a composition's terms into one equation."""
+"""The terms of one component as objects, with plain or traced values, and the sum that they make."""
 
 import contextlib
-import functools
+import inspect
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from .. import engine
-from ..engine import BoundKernel, Number, Program
+from ..engine import Number
 from ..engine.graph import as_number
 from ..errors import InputError, PluginError
 from ..plugin_api.loading import describe_fault
 from ..plugin_api.parameters import parameters_of
 from ..plugin_api.terms import Conditions
-from ..plugin_api.watch import Watch
-from ..solvers.surface import THINNEST, Equation, solver_key
-from .parsing import Part
+from .parsing import Part, parameter_names, shared_sources
+
+ROOM_TEMPERATURE = 300.0  # K; at which to quote a close packing that depends on T
 
 
-class _TermFault(PluginError):
-    """Already names its term, so a transform that called the term is not blamed."""
+class TermFault(PluginError):
+    """Already names its term, so a transform or a rule that called the term is not blamed."""
 
     term = ""
 
@@ -35,7 +35,7 @@ def blame(part: Part, of_values: bool = False) -> Iterator[None]:
     """
     try:
         yield
-    except _TermFault:
+    except TermFault:
         raise
     except Exception as error:
         cause = describe_fault(error)
@@ -43,12 +43,13 @@ def blame(part: Part, of_values: bool = False) -> Iterator[None]:
             raise InputError(f"the term {part.name!r} refuses these parameter values: {cause}") from error
         if ", line " not in cause and (code := getattr(getattr(part.cls, "a_res", None), "__code__", None)):
             cause += f" ({code.co_filename}, line {code.co_firstlineno})"
-        fault = _TermFault(f"the term {part.name!r} of plugin {part.owner!r} cannot be evaluated: {cause}")
+        fault = TermFault(f"the term {part.name!r} of plugin {part.owner!r} cannot be evaluated: {cause}")
         fault.term = part.name
         raise fault from error
 
 
-def _result(value: Number) -> Number:
+def one_number(value: Number) -> Number:
+    """What a plugin's method returned, as one number."""
     if value is None:
         raise engine.TraceError("a method returned nothing: end it with `return`")
     if not engine.is_tracing():
@@ -56,9 +57,8 @@ def _result(value: Number) -> Number:
     return as_number(value.item() if isinstance(value, np.ndarray) and value.size == 1 else value)
 
 
-def _instance(part: Part, values: dict[str, Number]) -> Any:
+def _instance(cls: Any, values: dict[str, Number]) -> Any:
     """Validators compare and branch, so they see each fluid's floats but never traced values."""
-    cls: Any = part.cls
     if not (engine.is_tracing() and attrs.has(cls) and any(field.validator for field in attrs.fields(cls))):
         return cls(**values)
     term: Any = object.__new__(cls)
@@ -75,129 +75,112 @@ def _instance(part: Part, values: dict[str, Number]) -> Any:
     return term
 
 
-class Terms:
-    """Instances of a composition's terms, for plain or traced values. A transform sees this as `inner`.
+def make_term(part: Part, parts: Sequence[Part], values: Mapping[str, Number]) -> Any:
+    """One term of a composition, from values by qualified name."""
+    with blame(part, of_values=True):
+        own = {name: values[f"{part.name}.{name}"] for name in parameters_of(part.cls)}
+        borrowed = {field: values[source] for field, source in shared_sources(part, parts).items()}
+        return _instance(part.cls, own | borrowed)
 
-    `values` may end with the critical temperature and density of the sum of the additive terms.
+
+def limit_takes_temperature(classical: Any) -> bool:
+    """Whether a classical term defines rho_max(self, T)."""
+    parameters = inspect.signature(classical.rho_max).parameters
+    required = [p for p in parameters.values() if p.default is p.empty and p.kind is p.POSITIONAL_OR_KEYWORD]
+    takes_self = inspect.isfunction(inspect.getattr_static(classical, "rho_max"))
+    return "T" in parameters or len(required) > takes_self
+
+
+class Terms:
+    """Instances of a composition's terms, for the values of its parameters in order.
+
+    `inner_critical` is the critical temperature and density of the sum of the additive terms, for a transform.
     """
 
-    def __init__(self, parts: Sequence[Part], values: Sequence[Number]) -> None:
-        self.instances: list[tuple[Part, Any]] = []
-        remaining = iter(values)
-        for part in parts:
-            with blame(part, of_values=True):
-                own = {name: next(remaining) for name in parameters_of(part.cls)}
-                self.instances.append((part, _instance(part, own)))
-        self._critical, self.critical_point_used = list(remaining), False
-        self._additive = [pair for pair in self.instances if pair[0].cls.kind != "transform"]
-        self.transform = self.instances[-1] if len(self._additive) < len(parts) else None
-        with blame(parts[0], of_values=True):
-            classical = self.instances[0][1]
-            self.rho_max, self.r = _result(classical.rho_max()), _result(classical.segments())
+    def __init__(self, parts: Sequence[Part], values: Sequence[Number], inner_critical: Sequence[Number] = ()) -> None:
+        named = dict(zip((name for part in parts for name in parameter_names(part)), values, strict=True))
+        self.instances = [(part, make_term(part, parts, named)) for part in parts]
+        self.additive = [pair for pair in self.instances if pair[0].cls.kind != "transform"]
+        self.transform = self.instances[-1] if len(self.additive) < len(parts) else None
+        self._inner_critical = inner_critical
+        self.inner_critical_was_read = False
+        classical, term = self.instances[0]
+        with blame(classical, of_values=True):
+            self._fixed_limit = None if limit_takes_temperature(classical.cls) else one_number(term.rho_max())
+            self.r = one_number(term.segments())
 
-    @property
-    def Tc(self) -> Number:
-        self.critical_point_used = True
-        return self._critical[0]
+    def read_inner_critical(self) -> Sequence[Number]:
+        self.inner_critical_was_read = True
+        return self._inner_critical
 
-    @property
-    def rho_c(self) -> Number:
-        self.critical_point_used = True
-        return self._critical[1]
+    def rho_max(self, T: Number) -> Number:
+        """The classical term's close packing."""
+        if self._fixed_limit is not None:
+            return self._fixed_limit
+        classical, term = self.instances[0]
+        with blame(classical, of_values=True):
+            return one_number(term.rho_max(T))
 
-    def _conditions(self, T: Number, rho: Number) -> Conditions:
-        return Conditions(T, rho, rho * (1 / self.rho_max), self.r)
+    def conditions(self, T: Number, rho: Number) -> Conditions:
+        return Conditions(T, rho, rho * (1 / self.rho_max(T)), self.r)
 
-    def a_res(self, T: Number, rho: Number) -> Number:
-        return sum(self.each(T, rho), 0.0)
-
-    def each(self, T: Number, rho: Number) -> list[Number]:
-        """The additive terms' own values, untouched by any transform."""
-        values, s = [], self._conditions(T, rho)
-        for part, term in self._additive:
+    def each(self, T: Number, rho: Number, count: int | None = None) -> list[Number]:
+        """The additive terms' own values, untouched by any transform; of the first `count` terms, if that is given."""
+        s = self.conditions(T, rho)
+        values = []
+        for part, term in self.additive[:count]:
             with blame(part):
-                values.append(_result(term.a_res(s)))
+                values.append(one_number(term.a_res(s)))
         return values
 
-    def total(self, T: Number, rho: Number) -> Number:
+    def total(self, T: Number, rho: Number, count: int | None = None) -> Number:
+        """a_res; with only the first `count` additive terms, if that is given."""
+        inner = _Inner(self, T, count)
         if self.transform is None:
-            return self.a_res(T, rho)
-        with blame(self.transform[0]):
-            return _result(self.transform[1].a_res(self._conditions(T, rho), self))
+            return inner.a_res(T, rho)
+        part, transform = self.transform
+        with blame(part):
+            return one_number(transform.a_res(self.conditions(T, rho), inner))
 
     def limit(self, T: Number) -> Number:
+        """The density limit, or under a transform any bound above it."""
         if self.transform is None:
-            return self.rho_max
-        with blame(self.transform[0]):
-            return _result(self.transform[1].rho_max(T, self))
+            return self.rho_max(T)
+        part, transform = self.transform
+        with blame(part):
+            return one_number(transform.rho_max(T, _Inner(self, T, None)))
 
     def shares(self, T: Number, rho: Number) -> list[Number]:
         """What each term adds to the total. Under a transform, its own share is what it makes of an ideal gas."""
-        additive, partial = self._additive, []
         if self.transform is None:
             return self.each(T, rho)
-        try:
-            for count in range(len(additive) + 1):
-                self._additive = additive[:count]
-                partial.append(self.total(T, rho))
-            return [*(after - before for before, after in itertools.pairwise(partial)), partial[0]]
-        finally:
-            self._additive = additive
+        partial = [self.total(T, rho, count) for count in range(len(self.additive) + 1)]
+        return [*(after - before for before, after in itertools.pairwise(partial)), partial[0]]
 
 
-class Assembly:
-    """The traced form of a composition."""
+class _Inner:
+    """The `inner` of a transform, for a state at the temperature T: the sum of the first `count` additive terms."""
 
-    def __init__(self, parts: Sequence[Part]) -> None:
-        self.parts = parts
-        transformed = parts[-1].cls.kind == "transform"
-        self.n_values = sum(len(parameters_of(part.cls)) for part in parts) + 2 * transformed
-        energy, limit, needs_inner = self._trace()
-        self._equation = Equation(energy, limit, self.n_values, loose=transformed)
-        self._watch = Watch(part.cls for part in parts)
-        # The sum that a transform wraps, if the transform asks for its critical point.
-        self.inner = Assembly(parts[:-1]) if needs_inner else None
+    def __init__(self, terms: Terms, T: Number, count: int | None) -> None:
+        self._terms = terms
+        self._T = T
+        self._count = count
 
-    def _trace(self) -> tuple[Program, Program, bool]:
-        seen: list[Terms] = []
-
-        def terms(values: Sequence[Number]) -> Terms:
-            seen.append(Terms(self.parts, values))
-            return seen[-1]
-
-        energy = engine.trace(lambda T, rho, *values: [terms(values).total(T, rho)], 2 + self.n_values)
-        limit = engine.trace(lambda T, *values: [terms(values).limit(T)], 1 + self.n_values)
-        return energy, limit, any(t.critical_point_used for t in seen)
+    def a_res(self, T: Number, rho: Number) -> Number:
+        return sum(self._terms.each(T, rho, self._count), 0.0)
 
     @property
-    def equation(self) -> Equation:
-        """Refused once the terms no longer compute it: fluids of one model must not mix two versions of a term."""
-        if self._watch.has_changed():
-            energy, limit, _ = self._trace()
-            old = self._equation
-            if (energy.fingerprint, limit.fingerprint) != (old.energy.fingerprint, old.limit.fingerprint):
-                name = "+".join(part.name for part in self.parts)
-                raise PluginError(
-                    f"a term of {name}, or a value that it reads, has changed since this model was first used. "
-                    "Make it anew with lo.model; a value that is meant to vary should be a lo.parameter."
-                )
-            self._watch = Watch(part.cls for part in self.parts)
-        return self._equation
+    def rho_max(self) -> Number:
+        return self._terms.rho_max(self._T)
 
-    @functools.cached_property
-    def _shares(self) -> Program:
-        return engine.trace(lambda T, rho, *values: Terms(self.parts, values).shares(T, rho), 2 + self.n_values)
+    @property
+    def r(self) -> Number:
+        return self._terms.r
 
-    def bind_shares(self, values: Sequence[float]) -> BoundKernel:
-        """(T, rho) -> each term's a_res, then each term's share of Z."""
-        limit = self.equation.limit
+    @property
+    def Tc(self) -> Number:
+        return self._terms.read_inner_critical()[0]
 
-        def recipe(parameters: Sequence[Number], T: Number, rho: Number) -> list[Number]:
-            at = rho + THINNEST * limit(T, *parameters)[0]
-            s = engine.variable()
-            shares = self._shares(T, at * s, *parameters)
-            both = engine.substitute([*shares, *engine.differentiate(shares, s)], [s], [1.0])
-            return [x * (rho / at) for x in both]
-
-        key = f"{self._shares.fingerprint} {limit.fingerprint} {solver_key(recipe)}"
-        return engine.kernel(key, recipe, len(values), 2).bind(values)
+    @property
+    def rho_c(self) -> Number:
+        return self._terms.read_inner_critical()[1]

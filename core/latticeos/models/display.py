@@ -2,10 +2,13 @@
 
 import html
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
-if TYPE_CHECKING:
-    from .fluids import Fluid
+import numpy as np
+
+from .binary import binary_parameters, slope_names
+from .medium import constituent_of, medium_of
+from .mixing import pairs
 
 Rows = Sequence[Sequence[str]]
 
@@ -32,23 +35,36 @@ def unit_text(unit: str) -> str:
     return "" if unit == "1" else unit.replace("**", "").replace("*", " ")
 
 
-def fluid_title(fluid: "Fluid") -> str:
-    """The substance, the model and the source."""
-    name = fluid.substance.name if fluid.substance else "fluid"
-    return f"{name}: {fluid.model}" + (f" ({fluid.source})" if fluid.source else "")
+def component_title(component: Any) -> str:
+    """The substance, the model and the source of a fluid or a polymer."""
+    source = f" ({component.source})" if component.source else ""
+    return f"{constituent_of(component).name}: {component.model}{source}"
 
 
-def _summary(fluid: "Fluid") -> tuple[str, Rows, list[str]]:
+def component_summary(component: Any) -> tuple[str, Rows, list[str]]:
+    """The title, the rows and the notes of the table that shows a fluid or a polymer."""
+    units = constituent_of(component).table.units
     rows = [("parameter", "value", "unit")]
-    rows += [(name, f"{x:.7g}", unit_text(fluid.model.unit_of(name))) for name, x in fluid.parameters.items()]
-    if fluid.molar_mass:
-        rows.append(("molar_mass", f"{fluid.molar_mass:.7g}", "kg/mol"))
-    return fluid_title(fluid), rows, [f"valid for {fluid.valid_range}"] if fluid.valid_range else []
+    rows += [(name, f"{x:.7g}", unit_text(units[name])) for name, x in component.parameters.items()]
+    if component.molar_mass:
+        rows.append(("molar_mass", f"{component.molar_mass:.7g}", "kg/mol"))
+    return component_title(component), rows, [f"valid for {component.valid_range}"] if component.valid_range else []
 
 
-def fluid_text(fluid: "Fluid") -> str:
-    return text_table(*_summary(fluid))
-
-
-def fluid_html(fluid: "Fluid") -> str:
-    return html_table(*_summary(fluid))
+def mixture_summary(mixture: Any, notes: Sequence[str]) -> tuple[str, Rows, Sequence[str]]:
+    """As `component_summary`. Of the binary parameters it shows those that are not 0, and a pair's main one."""
+    medium = medium_of(mixture)
+    assert medium.rule is not None
+    names = medium.names
+    rows = [("parameter", "value", "unit")]
+    for name, spec in binary_parameters(medium.rule.cls).items():
+        for i, j in pairs(len(names)):
+            if (value := medium.binary[name][i, j]) or (len(names) == 2 and not spec.fixed):
+                label = name if len(names) == 2 else f"{name} of {names[i]} and {names[j]}"
+                rows.append((label, f"{value:.7g}", unit_text(spec.unit)))
+    if any(medium.binary[name].any() for name in slope_names(medium.rule.cls)):
+        rows.append(("T_ref", f"{mixture.T_ref:.7g}", "K"))
+    if mixture.dry_density is not None:
+        rows.append(("dry_density", f"{mixture.dry_density:.7g}", "kg/m3"))
+        rows.append(("k_swelling", ", ".join(f"{x:.7g}" for x in np.ravel(mixture.k_swelling)), "1/Pa"))
+    return str(mixture), rows, notes

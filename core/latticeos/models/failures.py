@@ -1,33 +1,103 @@
 """Why a state has no result. These run once per failed call, on one state, so they can afford to look around."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..constants import R
 from ..errors import ConvergenceError, InputError, LatticeosError, NoSolutionError, SupercriticalError
-from ..solvers import branches
-from ..solvers.isotherms import Isotherms
-
-if TYPE_CHECKING:
-    from .fluids import Fluid
+from ..solvers.mixture.equilibrium import Outcome
+from ..solvers.pure import branches
+from ..solvers.pure.isotherms import Isotherms
+from .constituent import Constituent
+from .medium import Medium
+from .requests import Failure
 
 _CHECK = "lo.check(fluid) may show what is wrong with the model"
+_NEGATIVE_PRESSURE = "P must not be negative, except for a metastable liquid (phase='liquid')"
+_REFERENCE_STATE = "Values are molar, and zero for each pure ideal gas at 298.15 K and 100 kPa"
+
+CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
+    Outcome.UNCONVERGED: (ConvergenceError, "no trustworthy solution was found; it may lie too near a critical point"),
+    Outcome.NO_ROOT: (NoSolutionError, "no density can be resolved there: are T in K and P in Pa?"),
+    Outcome.BEYOND_SPINODAL: (NoSolutionError, "that phase lies beyond its spinodal; use phase='stable'"),
+    Outcome.NEGATIVE_PRESSURE: (InputError, _NEGATIVE_PRESSURE),
+    Outcome.SPLITS: (
+        NoSolutionError,
+        "the mixture splits into two phases there: use state or flash, or phase='homogeneous' for the unsplit fluid",
+    ),
+    Outcome.THIRD_PHASE: (
+        NoSolutionError,
+        "a third phase, usually a second liquid, is more stable than the two found; only two are solved for",
+    ),
+    Outcome.TWO_LIQUIDS: (
+        NoSolutionError,
+        "this composition splits into two liquids, not a liquid and a gas: use flash",
+    ),
+    Outcome.ONE_PHASE: (
+        SupercriticalError,
+        "this composition stays one phase all along this line: it lies beyond the mixture's critical region",
+    ),
+    Outcome.OTHER_BOUNDARY: (
+        NoSolutionError,
+        "this composition splits, but has no such point: it lies beyond a critical point, or the split never ends. "
+        "Use flash, or the other of bubble_point and dew_point, which has retrograde=True for the upper one",
+    ),
+    Outcome.NO_SUCH_TEMPERATURE: (
+        NoSolutionError,
+        f"no temperature gives {{names}} this value at this pressure. {_REFERENCE_STATE}; "
+        "take one from state(z, T=, P=)",
+    ),
+    Outcome.NO_SUCH_PRESSURE: (
+        NoSolutionError,
+        "no pressure gives {names} this density: it is in mol/m3, and must lie below close packing",
+    ),
+    Outcome.NO_SUCH_FRACTION: (
+        NoSolutionError,
+        "this composition of {names} never has that share of vapour along this line, as happens next to a critical "
+        "point or with a gas that hardly dissolves. state(z, T=, P=) shows which shares it has",
+    ),
+    Outcome.MISCIBLE: (
+        NoSolutionError,
+        "the gas and the polymer mix in all proportions, so there is no solubility limit. "
+        "Lower the pressure, or check that k belongs to this rule and these pure sets",
+    ),
+    Outcome.GAS_SPLITS: (
+        NoSolutionError,
+        "the gas mixture itself splits into two phases there; flash it, and give the composition of either phase",
+    ),
+    Outcome.OVERFULL: (InputError, "this state is at or beyond close packing"),
+    Outcome.OVERSWOLLEN: (
+        InputError,
+        "k_swelling leaves the glass no density between 0 and close packing at this pressure: it is in 1/Pa",
+    ),
+}
 
 
-def _isotherm(fluid: "Fluid", T: float) -> Isotherms:
-    return next(fluid._map.isotherms(np.array([T])))[1]
+def of_outcome(medium: Medium, failure: Failure) -> LatticeosError:
+    """Put into words how a solver of mixtures ended."""
+    limit, name = min(zip(medium.temperature_limits, medium.names, strict=True))
+    rule = medium.rule.cls.name if medium.rule else ""
+    too_hot = f"the mixing rule {rule!r} holds for {name} only below {limit:.5g} K"
+    if failure.inputs.get("T", 0.0) >= limit:
+        return NoSolutionError(f"{too_hot}. Leave {name} out, or give all components one model with a rule of its own")
+    kind, text = CAUSES[failure.outcome]
+    text = text.replace("{names}", " + ".join(medium.names))
+    is_limited = failure.outcome == Outcome.NO_SUCH_TEMPERATURE and limit < np.inf
+    return kind(f"{text}. Note that {too_hot}" if is_limited else text)
 
 
-def at_density(fluid: "Fluid", T: float, rho: float) -> LatticeosError:
-    limit = float(fluid._surface.limit(T))
+def _isotherm(fluid: Constituent, T: float) -> Isotherms:
+    return next(fluid.phase_map.isotherms(np.array([T])))[1]
+
+
+def at_density(fluid: Constituent, T: float, rho: float) -> LatticeosError:
+    limit = float(fluid.surface.limit(T))
     if 0 < limit <= rho:
         return InputError(f"rho must be below this model's close packing, {limit:.10g} mol/m3")
     return NoSolutionError(f"the model is not finite there; {_CHECK}")
 
 
-def saturation_at_temperature(fluid: "Fluid", T: float, *_: float) -> LatticeosError:
-    phase_map = fluid._map
+def saturation_at_temperature(fluid: Constituent, T: float, *_: float) -> LatticeosError:
+    phase_map = fluid.phase_map
     if phase_map.critical and T > phase_map.T_end:
         digits = 2 if T - phase_map.critical.T > 0.01 else 12
         return SupercriticalError(f"above this model's critical temperature, {phase_map.critical.T:.{digits}f} K")
@@ -36,7 +106,7 @@ def saturation_at_temperature(fluid: "Fluid", T: float, *_: float) -> LatticeosE
     return unresolved(fluid, T)
 
 
-def unresolved(fluid: "Fluid", T: float, *_: float) -> LatticeosError:
+def unresolved(fluid: Constituent, T: float, *_: float) -> LatticeosError:
     isotherm = _isotherm(fluid, T)
     if isotherm.n_branches[0] == 0:
         return NoSolutionError(f"at this temperature a_res is not finite and continuous in density; {_CHECK}")
@@ -45,8 +115,8 @@ def unresolved(fluid: "Fluid", T: float, *_: float) -> LatticeosError:
     return ConvergenceError(f"double precision cannot resolve this state; if it is not an extreme one, {_CHECK}")
 
 
-def saturation_at_pressure(fluid: "Fluid", P: float, *_: float) -> LatticeosError:
-    critical = fluid._map.critical
+def saturation_at_pressure(fluid: Constituent, P: float, *_: float) -> LatticeosError:
+    critical = fluid.phase_map.critical
     if P <= 0:
         return InputError("P must be above 0 Pa")
     if critical and P > critical.P:
@@ -54,25 +124,27 @@ def saturation_at_pressure(fluid: "Fluid", P: float, *_: float) -> LatticeosErro
     return NoSolutionError("the model's saturation curve does not reach this pressure")
 
 
-def density(fluid: "Fluid", phase: str, T: float, P: float) -> LatticeosError:
-    if phase != "stable":
-        limit = branches.spinodal(fluid._map, np.array([T]))[2 if phase == "liquid" else 3, 0]
+def density(fluid: Constituent, T: float, P: float, *, phase: str) -> LatticeosError:
+    if phase in ("liquid", "vapor"):
+        limit = branches.spinodal(fluid.phase_map, np.array([T]))[2 if phase == "liquid" else 3, 0]
         if P < limit if phase == "liquid" else P > limit:
             return NoSolutionError(
                 f"there is no {phase} beyond its spinodal, at {limit:.7g} Pa; use phase='stable' for the stable phase"
             )
     if P < 0:
-        return InputError("P must not be negative, except for a metastable liquid (phase='liquid')")
+        return InputError(_NEGATIVE_PRESSURE)
     isotherm = _isotherm(fluid, T)
     if isotherm.n_branches[0] and P > isotherm.p_high.max() * R * T:
         return NoSolutionError(f"the model does not reach this pressure at any density; {_CHECK}")
     return unresolved(fluid, T)
 
 
-def flash(fluid: "Fluid", P: float, *_: float) -> LatticeosError:
+def flash(fluid: Constituent, P: float, *_: float) -> LatticeosError:
     if P <= 0:
         return InputError("P must be above 0 Pa")
-    return NoSolutionError(
-        "no temperature gives this value at this pressure. Values are molar, and zero for the ideal gas "
-        "at 298.15 K and 100 kPa"
-    )
+    return NoSolutionError(f"no temperature gives this value at this pressure. {_REFERENCE_STATE}")
+
+
+def state_at_density(fluid: Constituent, T: float, rho: float) -> LatticeosError:
+    is_finite = np.isfinite(fluid.surface.state.scalar(T, rho)).all()
+    return unresolved(fluid, T) if is_finite else at_density(fluid, T, rho)

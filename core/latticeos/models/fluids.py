@@ -1,4 +1,4 @@
-"""A fluid: a model with parameter values, and every calculation on it."""
+"""A model and a fluid, which make one another: a composition of terms, and the same with values."""
 
 import functools
 import math
@@ -7,26 +7,123 @@ from typing import Any
 
 import numpy as np
 
-from ..constants import R
-from ..errors import ExtrapolationWarning, InputError, NoSolutionError, warn
-from ..solvers import branches, flashes, properties
-from ..solvers.critical import T_HIGHEST, T_LOWEST
-from ..solvers.phase_map import PhaseMap
-from ..solvers.surface import Array, Recipe
+from ..arrays import Array
+from ..errors import InputError, NoSolutionError
+from ..plugin_api.parameters import RESERVED, Parameter
+from ..plugin_api.registry import Registry, default_registry
+from ..plugin_api.terms import Term
+from ..solvers.pure import branches, flashes, properties
+from ..solvers.pure.critical import T_HIGHEST, T_LOWEST
+from ..solvers.pure.surface import Recipe
 from . import failures
-from .binding import make_surface, stated_temperatures, trusted_temperatures
-from .composition import ByParameter, Model, model
-from .details import DETAILS, check_molar_mass
+from .composition import Composition
+from .constituent import Constituent
+from .contributions import contributions
+from .details import DETAILS, check_molar_mass, checked_details, modified
+from .display import component_summary, html_table, text_table
+from .equilibria import check_phase, check_transitions, pure_density, pure_saturation, solve_state
 from .ideal_gas import IdealGas
+from .medium import Medium
+from .parameter_table import ByParameter, as_mapping
+from .parsing import Part, parse, split_names
+from .ranges import check_range
 from .requests import Request, unwrap
 from .results import Contribution, CriticalPoint, Saturation, Spinodal
-from .state_inputs import solve_state
 from .states import State
 from .substance import Substance, ValidRange
 
 _SCALARS = frozenset({float, int, np.float64})
 _LARGEST = 1e308  # an int beyond it is no double
 _NAN4, _NOTHING = (math.nan,) * 4, np.empty(0)
+_SEARCHED_ABOVE_TC = 1.5  # times Tc; how far to look for further critical points where no range is stated
+
+
+class Model:
+    """A composition such as classical+correction+transform. Make one with `lo.model`.
+
+    name: as it was written. key: with presets expanded and terms in canonical order.
+    terms: their classes by name. parameters: their declarations by qualified name.
+    """
+
+    def __init__(self, name: str, parts: Sequence[Part], registry: Registry) -> None:
+        self._composition = Composition(name, parts, registry)
+        self.name = name
+        self.key = self._composition.key
+        self.registry = registry
+
+    @property
+    def terms(self) -> dict[str, type[Term]]:
+        return {part.name: part.cls for part in self._composition.parts}
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return ByParameter(self._composition.table, self._composition.table.specs)
+
+    def resolve(self, name: str) -> str:
+        """The qualified name of a parameter. Letter case matters only where it tells two apart."""
+        return self._composition.table.resolve(name)
+
+    def unit_of(self, name: str) -> str:
+        """The SI unit of a parameter."""
+        return self._composition.table.unit_of(name)
+
+    def from_constants(self, substance: Substance) -> dict[str, float]:
+        """The values of those parameters that are measured constants of the substance, where it has them."""
+        return {
+            f"{term}.{name}": value
+            for term, cls in self.terms.items()
+            for name, constant in cls.substance_constants.items()
+            if (value := getattr(substance, constant, None)) is not None
+        }
+
+    def fluid(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Fluid":
+        """This model with parameter values in SI, from a mapping, from keywords or from both.
+
+        Further keywords: molar_mass (kg/mol), ideal_gas (an IdealGas), substance, source and valid_range.
+        """
+        return self._fluid({}, {}, values, keywords)
+
+    def _fluid(
+        self, base: Mapping[str, float], details: Mapping[str, Any], values: Any, keywords: Mapping[str, Any]
+    ) -> "Fluid":
+        table = self._composition.table
+        given: dict[str, float] = {}
+        details = dict(details)
+        for items in (as_mapping(values), keywords):  # keywords override the mapping
+            details |= {key: value for key, value in items.items() if key in RESERVED}
+            given |= table.numbers({key: value for key, value in items.items() if key not in RESERVED})
+        details = checked_details(**details)
+        complete = table.complete(self._composition.converted(base, given, details["molar_mass"]))
+        return Fluid(self, list(complete.values()), **details)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.name, self._composition.parts, self.registry)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        table = self._composition.table
+        return f"<Model {self.name}: {', '.join(map(table.shortest, table.specs))}>"
+
+
+def model(text: str | Model, registry: Registry | None = None) -> Model:
+    """The model written as "classical+term+term+transform". Letter case and spaces do not matter."""
+    if isinstance(text, Model):
+        return text
+    registry = default_registry() if registry is None else registry
+    return Model("+".join(split_names(text)), parse(text, registry), registry)
+
+
+def composition_of(composed: Model) -> Composition:
+    """What stands behind a Model. The rest of latticeos reaches it through this."""
+    return composed._composition
 
 
 class Fluid:
@@ -44,11 +141,18 @@ class Fluid:
     valid_range: ValidRange | None
 
     def __init__(self, model: Model, values: Sequence[float], **details: Any) -> None:
-        self._values, self._surface = tuple(values), make_surface(model._assembly, values)
-        check_molar_mass(details["molar_mass"], details["substance"], self._surface)
-        self._range = details["valid_range"] or ValidRange(*trusted_temperatures(model._assembly, values))
-        self._T_min = self._range.T_min
-        self._T_max, self._P_max = min(self._range.T_max, _LARGEST), min(self._range.P_max, _LARGEST)
+        self._values = tuple(values)
+        self._constituent = Constituent(
+            model._composition,
+            dict(zip(model._composition.table.specs, values, strict=True)),
+            **{name: details[name] for name in DETAILS if name != "source"},
+        )
+        self._medium = Medium([self._constituent])
+        check_molar_mass(details["molar_mass"], details["substance"], self._constituent.surface)
+        limits = self._constituent.limits
+        self._T_min = limits.T_min
+        self._T_max = min(limits.T_max, _LARGEST)
+        self._P_max = min(limits.P_max, _LARGEST)
         # Compiled functions of floats, set once they exist. NaN sends a call down the general path.
         self._quick_pressure: Callable[..., float] = lambda *_: math.nan
         self._quick_density = self._quick_pressure
@@ -64,7 +168,7 @@ class Fluid:
     @property
     def parameters(self) -> Mapping[str, float]:
         """Read-only, by bare or qualified name; it lists the qualified names."""
-        return ByParameter(self.model, dict(zip(self.model._declared, self._values, strict=True)))
+        return ByParameter(self._constituent.table, self._constituent.values)
 
     def _details(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in DETAILS}
@@ -72,73 +176,33 @@ class Fluid:
     def _derive(self, new: Model, base: Mapping[str, float], values: Any, keywords: Mapping[str, Any]) -> "Fluid":
         fluid = new._fluid(base, self._details(), values, keywords)
         same = fluid.model == self.model and fluid._values == self._values
-        if not same and self.source and fluid.source == self.source and not self.source.endswith(", modified"):
-            object.__setattr__(fluid, "source", f"{self.source}, modified")
+        if not same and fluid.source == self.source:
+            object.__setattr__(fluid, "source", modified(self.source))
         return fluid
 
     def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Fluid":
         """A new fluid with some values changed. It takes what `Model.fluid` takes."""
-        return self._derive(self.model, dict(zip(self.model._declared, self._values, strict=True)), values, keywords)
+        return self._derive(self.model, self._constituent.values, values, keywords)
 
     def with_model(self, text: str | Model, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Fluid":
         """A new fluid of another model, with the values of the terms that both have."""
         new = model(text, keywords.pop("registry", self.model.registry))
         constants = new.from_constants(self.substance) if self.substance else {}
-        kept = {name: x for name, x in self.parameters.items() if name in new._declared}
+        kept = {name: x for name, x in self.parameters.items() if name in new._composition.table.specs}
         return self._derive(new, constants | kept, values, keywords)
 
-    @functools.cached_property
-    def _map(self) -> PhaseMap:
-        return PhaseMap(self._surface)
-
-    def _required_ideal_gas(self) -> IdealGas:
-        if self.ideal_gas is None:
-            raise InputError(
-                "this needs an ideal-gas heat capacity, which the fluid lacks: "
-                "use fluid.replace(ideal_gas=lo.IdealGas(cp)), or the residual properties"
-            )
-        return self.ideal_gas
-
-    def _required_molar_mass(self) -> float:
-        if self.molar_mass is None:
-            raise InputError("this needs a molar mass, which the fluid lacks: use fluid.replace(molar_mass=kg_per_mol)")
-        return self.molar_mass
-
-    def _check_range(self, T: Array, P: Array | None = None) -> None:
-        if T.size and (
-            (self._T_min > 0 and np.fmin.reduce(T, axis=None) < self._T_min)
-            or (self._T_max < _LARGEST and np.fmax.reduce(T, axis=None) > self._T_max)
-            or (self._P_max < _LARGEST and P is not None and P.size and np.fmax.reduce(P, axis=None) > self._P_max)
-        ):
-            message = f"extrapolating: these {self.model} parameters are valid for {self._range}"
-            warn(message + self._advice(np.fmax.reduce(T, axis=None)), ExtrapolationWarning)
-
-    def _advice(self, T: float) -> str:
-        """Beyond a term's own range it is the equation that fails, not just the values."""
-        ranges = stated_temperatures(self.model._assembly, self._values) if T > self._T_max else {}
-        names = " or ".join(name for name, (_, high) in ranges.items() if T > high)
-        return names and f". Above that, results can be grossly wrong: choose a model without {names}"
-
-    @staticmethod
-    def _check_transitions(T: Array, count: Array) -> None:
-        if (count > 1).any():
-            warn(
-                f"at {T[count > 1].flat[0]:.6g} K this model has more than one stable transition; "
-                "saturation at a given T is the one of lowest pressure, and fluid.transitions(T) gives all"
-            )
-
     def _evaluate(self, request: Request, recipe: Recipe) -> Array:
-        kernel = self._surface.kernel(recipe, 2)
+        kernel = self._constituent.surface.kernel(recipe, 2)
         (out,), failed = kernel.checked(*request.arrays)
         if failed:
-            request.report(np.isnan(out), functools.partial(failures.at_density, self))
+            request.report(np.isnan(out), functools.partial(failures.at_density, self._constituent))
         return np.asarray(out)
 
     def a_res(self, T: Any, rho: Any, *, errors: str = "raise") -> Any:
         """A_res/(nRT) of the homogeneous fluid."""
         request = Request("a_res", errors, T=T, rho=rho)
         out = self._evaluate(request, properties.a_res)
-        self._check_range(request.arrays[0])
+        check_range(self._medium, request.arrays[0])
         return unwrap(out)
 
     def pressure(self, T: Any, rho: Any, *, errors: str = "raise") -> Any:
@@ -149,75 +213,79 @@ class Fluid:
                 return P
         request = Request("pressure", errors, T=T, rho=rho)
         out = self._evaluate(request, properties.pressure)
-        self._quick_pressure = self._surface.kernel(properties.pressure, 2).scalar
-        self._check_range(request.arrays[0], out)
+        self._quick_pressure = self._constituent.surface.kernel(properties.pressure, 2).scalar
+        check_range(self._medium, request.arrays[0], out)
         return unwrap(out)
 
-    def _solve_density(self, phase: str, T: Array, P: Array) -> Array:
-        if phase == "stable":
-            return self._map.density(T, P)
-        return branches.phase_density(self._map, T, P, phase == "liquid")
-
     def density(self, T: Any, P: Any, phase: str = "stable", *, errors: str = "raise") -> Any:
-        """Molar density. A "liquid" or "vapor" may be metastable; above the critical temperature all agree."""
+        """Molar density. A "liquid" or "vapor" may be metastable; above the critical temperature all agree.
+
+        For one component "homogeneous" is the same as "stable".
+        """
         if type(T) in _SCALARS and type(P) in _SCALARS and phase == "stable" and errors == "raise":
             usual = self._T_min <= T <= self._T_max and 0 <= P <= self._P_max
             if usual and (rho := self._quick_density(T, P)) >= 0:
                 return rho
-        if phase not in ("stable", "liquid", "vapor"):
-            raise InputError(f"phase must be 'stable', 'liquid' or 'vapor', not {phase!r}")
+        check_phase(phase)
+        phase_map = self._constituent.phase_map
         request = Request("density", errors, T=T, P=P)
-        table = self._map.likely_table(request.arrays[0]) if phase == "stable" else None
+        table = phase_map.likely_table(request.arrays[0]) if phase == "stable" else None
         out, failed = table.density.checked(*request.arrays) if table else (_NOTHING, True)
         if failed:
-            solve = functools.partial(self._solve_density, phase)
-            out = request.solve(solve, 1, functools.partial(failures.density, self, phase), known=out)
-        if not request.shape and self._map.table:
-            self._quick_density = self._map.table.density.scalar
-        self._check_range(*request.arrays)
+            solve = functools.partial(pure_density, phase_map, phase)
+            out = request.solve(
+                solve, 1, functools.partial(failures.density, self._constituent, phase=phase), known=out
+            )
+        if not request.shape and phase_map.table:
+            self._quick_density = phase_map.table.density.scalar
+        check_range(self._medium, *request.arrays)
         return unwrap(out[0])
 
     def mass_density(self, T: Any, P: Any, phase: str = "stable", *, errors: str = "raise") -> Any:
         """`density` in kg/m3."""
-        return self._required_molar_mass() * self.density(T, P, phase, errors=errors)
-
-    def _solve_saturation(self, T: Array) -> Array:
-        """P, rho_liquid, rho_vapor, ln P and the number of transitions."""
-        out, count = self._map.saturation(np.minimum(T, self._map.T_end * (1 - 2e-16)))
-        return np.where(T <= self._map.T_end, [*out, count], np.nan)
+        return float(self._medium.molar_masses[0]) * self.density(T, P, phase, errors=errors)
 
     def saturation(self, T: Any = None, *, P: Any = None, errors: str = "raise") -> Saturation:
         """Vapour and liquid in equilibrium at T or at P. Of several transitions, the one of lowest pressure."""
         if type(T) in _SCALARS and P is None and errors == "raise" and self._T_min <= T <= self._T_max:
             values = self._quick_saturation(T)
             if values[0] >= 0:
-                return Saturation(self, errors, T + 0.0, values)
+                return Saturation(self._medium, errors, T + 0.0, values)
         if (T is None) == (P is None):
             raise InputError("saturation takes either T or P")
         T, out = self._saturation_at_temperature(T, errors) if P is None else self._saturation_at_pressure(P, errors)
         if len(out) > 4:
-            self._check_transitions(T, out[4])
-        self._check_range(T)
-        return Saturation(self, errors, unwrap(T), out[:4] if T.ndim else out[:4].tolist())
+            check_transitions(T, out[4])
+        check_range(self._medium, T)
+        return Saturation(self._medium, errors, unwrap(T), out[:4] if T.ndim else out[:4].tolist())
 
     def _saturation_at_temperature(self, T: Any, errors: str) -> tuple[Array, Array]:
         request = Request("saturation", errors, T=T)
-        table = self._map.likely_table(request.arrays[0], self._map.T_end)
+        phase_map = self._constituent.phase_map
+        table = phase_map.likely_table(request.arrays[0], phase_map.T_end)
         out, failed = table.saturation.checked(*request.arrays)
         T = request.arrays[0].copy()
         if failed:
-            explain = functools.partial(failures.saturation_at_temperature, self)
-            out = request.solve(self._solve_saturation, 5, explain, known=[*out, 1.0])  # one transition each
-        if not request.shape and self._map.table:
-            self._quick_saturation = self._map.table.saturation.scalar
+            solve = functools.partial(pure_saturation, phase_map)
+            explain = functools.partial(failures.saturation_at_temperature, self._constituent)
+            out = request.solve(solve, 5, explain, known=[*out, 1.0])  # one transition each
+        if not request.shape and phase_map.table:
+            self._quick_saturation = phase_map.table.saturation.scalar
         return T, out
 
     def _saturation_at_pressure(self, P: Any, errors: str) -> tuple[Array, Array]:
         def solve(P: Array) -> list[Array]:
-            T, dense, light = flashes.saturation_at_pressure(self._map, P)
-            return [T, P, dense, light, np.log(np.where(P > 0, P, np.nan)), self._map.saturation(T)[1]]
+            T, dense, light = flashes.saturation_at_pressure(self._constituent.phase_map, P)
+            return [
+                T,
+                P,
+                dense,
+                light,
+                np.log(np.where(P > 0, P, np.nan)),
+                self._constituent.phase_map.saturation(T)[1],
+            ]
 
-        explain = functools.partial(failures.saturation_at_pressure, self)
+        explain = functools.partial(failures.saturation_at_pressure, self._constituent)
         out = Request("saturation", errors, P=P).solve(solve, 6, explain)
         return out[0, ...], out[1:]
 
@@ -228,41 +296,52 @@ class Fluid:
             raise InputError("transitions takes one temperature, since their number differs from one to the next")
 
         def solve(T: Array) -> Array:
-            out, count = self._map.transitions(T)
+            out, count = self._constituent.phase_map.transitions(T)
             found.extend(out[:, : max(count[0], 0), 0].T.tolist())
             return np.where(count < 0, np.nan, 0.0)
 
-        request.solve(solve, 1, functools.partial(failures.unresolved, self))
-        self._check_range(request.arrays[0])
-        return [Saturation(self, "raise", float(T), values) for values in found]
+        request.solve(solve, 1, functools.partial(failures.unresolved, self._constituent))
+        check_range(self._medium, request.arrays[0])
+        return [Saturation(self._medium, "raise", float(T), values) for values in found]
 
     def critical_point(self) -> CriticalPoint:
         """Where the saturation curve ends."""
-        if self._map.critical is None:
+        if self._constituent.phase_map.critical is None:
             raise NoSolutionError(
                 f"with these values {self.model} has no stable critical point from {T_LOWEST:g} to {T_HIGHEST:g} K"
             )
-        return CriticalPoint(*map(float, self._map.critical[:3]))
+        return CriticalPoint(*map(float, self._constituent.phase_map.critical[:3]))
 
     def critical_points(self) -> list[CriticalPoint]:
         """All stable ones, hottest first, in the valid range or else up to 1.5 times the critical temperature."""
-        Tc = self._map.critical.T if self._map.critical else math.inf
-        T_high = self._T_max if self._T_max < _LARGEST else 1.5 * Tc
-        found = self._map.critical_points(self._T_min or Tc, T_high if math.isinf(Tc) else max(T_high, Tc))
+        Tc = self._constituent.phase_map.critical.T if self._constituent.phase_map.critical else math.inf
+        T_high = self._T_max if self._T_max < _LARGEST else _SEARCHED_ABOVE_TC * Tc
+        found = self._constituent.phase_map.critical_points(
+            self._T_min or Tc, T_high if math.isinf(Tc) else max(T_high, Tc)
+        )
         return [CriticalPoint(*map(float, point[:3])) for point in found]
 
     def spinodal(self, T: Any, *, errors: str = "raise") -> Spinodal:
         """The limits of mechanical stability of the saturated liquid and vapour."""
-        request, explain = Request("spinodal", errors, T=T), functools.partial(failures.saturation_at_temperature, self)
-        out = request.solve(functools.partial(branches.spinodal, self._map), 4, explain)
-        self._check_range(request.arrays[0])
+        request = Request("spinodal", errors, T=T)
+        explain = functools.partial(failures.saturation_at_temperature, self._constituent)
+        out = request.solve(functools.partial(branches.spinodal, self._constituent.phase_map), 4, explain)
+        check_range(self._medium, request.arrays[0])
         return Spinodal(unwrap(request.arrays[0].copy()), *map(unwrap, out))
+
+    def close_packing(self, T: Any) -> Any:
+        """The molar density at which the pressure diverges. Under a transform, and for some terms, it depends on T."""
+        request = Request("close packing", "raise", T=T)
+        explain = functools.partial(failures.unresolved, self._constituent)
+        return unwrap(request.solve(self._constituent.phase_map.surface.limit, 1, explain)[0])
 
     def _virial(self, what: str, order: int, T: Any, errors: str) -> Any:
         cause = NoSolutionError("it is infinite: a term goes as too low a power of density, or does not vanish with it")
         request = Request(what, errors, T=T)
-        out = request.solve(lambda T: properties.virial_coefficient(self._surface, T, order), 1, lambda _: cause)
-        self._check_range(request.arrays[0])
+        out = request.solve(
+            lambda T: properties.virial_coefficient(self._constituent.surface, T, order), 1, lambda _: cause
+        )
+        check_range(self._medium, request.arrays[0])
         return unwrap(out[0])
 
     def second_virial(self, T: Any, *, errors: str = "raise") -> Any:
@@ -275,16 +354,7 @@ class Fluid:
 
     def contributions(self, T: Any, rho: Any, *, errors: str = "raise") -> dict[str, Contribution]:
         """Each term's share of `a_res` and `pressure`, after that of the "ideal gas". They add up to the totals."""
-        names, shares = list(self.model.terms), self.model._assembly.bind_shares(self._surface.values)
-
-        def solve(T: Array, rho: Array) -> list[Array]:
-            out, total = shares(T, rho), self._surface.kernel(properties.a_res, 2)(T, rho)[0]
-            return [0 * abs(total), *out[: len(names)], *(rho * R * T * Z for Z in (1, *out[len(names) :]))]
-
-        request, n = Request("contributions", errors, T=T, rho=rho), len(names) + 1
-        out = request.solve(solve, 2 * n, functools.partial(failures.at_density, self), 2 * n)
-        self._check_range(request.arrays[0])
-        return {name: Contribution(unwrap(out[i]), unwrap(out[n + i])) for i, name in enumerate(["ideal gas", *names])}
+        return contributions(self._medium, T, rho, np.ones(1), errors)
 
     def state(
         self,
@@ -304,7 +374,7 @@ class Fluid:
         single phase even where it is metastable or unstable.
         """
         inputs = {"T": T, "rho": rho, "P": P, "h": h, "s": s, "vapor_fraction": vapor_fraction}
-        return solve_state(self, {name: x for name, x in inputs.items() if x is not None}, phase, errors)
+        return solve_state(self._medium, inputs, phase, errors)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fluid):
@@ -318,11 +388,7 @@ class Fluid:
         return functools.partial(Fluid, **self._details()), (self.model, self._values)
 
     def __repr__(self) -> str:
-        from .display import fluid_text
-
-        return fluid_text(self)
+        return text_table(*component_summary(self))
 
     def _repr_html_(self) -> str:
-        from .display import fluid_html
-
-        return fluid_html(self)
+        return html_table(*component_summary(self))

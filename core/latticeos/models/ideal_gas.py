@@ -13,6 +13,8 @@ from ..errors import InputError
 
 T_REFERENCE = 298.15  # K; the ideal gas has h = 0 and s = 0 here
 P_REFERENCE = 1e5  # Pa
+_STEP = 1e-4  # relative, of the central differences that test a subclass
+_CONSISTENT = 1e-5  # well above their error
 
 
 def _numbers(values: float | Iterable[float]) -> tuple[float, ...]:
@@ -86,3 +88,30 @@ class IdealGas:
 @functools.lru_cache(maxsize=256)
 def _at_reference(gas: IdealGas) -> tuple[float, float]:
     return gas._enthalpy(T_REFERENCE), gas._entropy(T_REFERENCE)
+
+
+def has_own_equations(gas: IdealGas) -> bool:
+    """Whether it is of a subclass that computes cp, h or s in its own way, so that its fields do not describe it."""
+    names = ("cp", "h", "s", "_enthalpy", "_entropy")
+    return any(getattr(type(gas), name) is not getattr(IdealGas, name) for name in names)
+
+
+def check_consistency(gas: IdealGas) -> None:
+    """Refuse a subclass whose h and s are not the integrals of its cp."""
+    if not has_own_equations(gas):
+        return
+    T = np.clip(np.geomspace(50.0, 1500.0, 9), gas.T_min * (1 + 2 * _STEP), gas.T_max * (1 - 2 * _STEP))
+    above, below = T * (1 + _STEP), T * (1 - _STEP)
+    slopes = {
+        "dh/dT": (gas.h(above) - gas.h(below)) / (2 * _STEP * T),
+        "T ds/dT": (gas.s(above) - gas.s(below)) / (2 * _STEP),
+    }
+    cp = np.broadcast_to(gas.cp(T), T.shape)
+    for name, slope in slopes.items():
+        if (wrong := ~(abs(slope - cp) < _CONSISTENT * abs(cp))).any():
+            i = wrong.argmax()
+            raise InputError(
+                f"the ideal gas {type(gas).__qualname__} contradicts itself: at {T[i]:.5g} K its cp is {cp[i]:.6g} but "
+                f"{name} is {np.broadcast_to(slope, T.shape)[i]:.6g}. Define cp, h and s together, or give lo.IdealGas "
+                "a polynomial and Einstein terms."
+            )

@@ -1,8 +1,10 @@
 """From a string such as "preset + term" to the terms that it names."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, PluginError
+from ..plugin_api.parameters import parameters_of, shared_by
 from ..plugin_api.registry import Registry
 from ..plugin_api.terms import Term
 
@@ -63,4 +65,37 @@ def parse(text: str, registry: Registry) -> list[Part]:
             f"in {text!r} the classical term must come first and a transform, which wraps the sum, last. "
             f"Write {'+'.join(part.name for part in ordered)}"
         )
-    return classical + sorted(additive, key=lambda part: part.name) + transforms
+    canonical = classical + sorted(additive, key=lambda part: part.name) + transforms
+    for part in canonical:
+        shared_sources(part, canonical)  # refuses a parameter that is not there to share
+    return canonical
+
+
+def parameter_names(part: Part) -> list[str]:
+    """The qualified names of a term's own parameters."""
+    return [f"{part.name}.{name}" for name in parameters_of(part.cls)]
+
+
+def shared_sources(part: Part, parts: Sequence[Part]) -> dict[str, str]:
+    """Each field that a term declares with `lo.shared`, and the qualified name of the parameter that it stands for.
+
+    The order of additive terms carries no meaning, so any of them counts as standing to the left of another.
+    """
+    others = [other for other in parts if other != part and other.cls.kind != "transform"]
+    sources = {}
+    for field, wanted in shared_by(part.cls).items():
+        on_offer = [name for other in others for name in parameter_names(other)]
+        found = [name for name in on_offer if wanted in (name, name.partition(".")[2])]
+        found = [name for name in found if name in parameter_names(parts[0])] or found
+        if not found:
+            raise InputError(
+                f"the term {part.name!r} shares the parameter {wanted!r} with a term to its left, but none in "
+                f"{'+'.join(other.name for other in parts)} has it. Add the term that it was written for."
+            )
+        if len(found) > 1:
+            raise InputError(
+                f"the term {part.name!r} shares the parameter {wanted!r}, which may be {' or '.join(found)}. "
+                f"Leave one of those terms out, or have it say lo.shared({found[0]!r})."
+            )
+        sources[field] = found[0]
+    return sources

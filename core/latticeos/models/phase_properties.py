@@ -4,30 +4,30 @@ import functools
 
 import numpy as np
 
+from ..arrays import Array, quiet
 from ..constants import R
-from ..solvers import properties
-from ..solvers.isotherms import quiet
-from ..solvers.surface import Array, Surface
-from .ideal_gas import P_REFERENCE, IdealGas
+from ..solvers.pure import properties
+from .ideal_gas import P_REFERENCE
+from .medium import Medium
 
 _UNRESOLVED = 1e10  # a slope at which the rounding of a solved density spoils it in the sixth digit
 
 
 class Phase:
-    """P is given where the density was solved for, since a liquid's own pressure is a small difference.
+    """One phase of mole fractions x, with the components along their first axis, at each of an array of states.
 
-    A flash makes many of these for h or s alone, so most else is worked up only when read.
+    P is given where the density was solved for, since a liquid's own pressure is a small difference. A flash makes many
+    of these for h or s alone, so most else is worked up only when read.
     """
 
     @quiet
-    def __init__(self, surface: Surface, T: Array, rho: Array, P: Array, solved: bool = True) -> None:
-        self._declared, self._solved, self._at = surface.declared, solved, T
-        if surface.declared:  # so near a singular point derivatives are rounding noise, but h and s are continuous
-            Tc, rho_c = surface.declared
-            if (near := abs(T / Tc - 1) < 1e-13).any():
-                self._at = np.where(near & (abs(rho / rho_c - 1) < 1e-3), Tc * (1 + 1e-13), T)
-        helmholtz = surface.kernel(properties.helmholtz, 2)
-        a, a_r, a_rr, self._a_t, self._a_tt, a_tr = helmholtz(self._at, rho)
+    def __init__(self, medium: Medium, T: Array, rho: Array, x: Array, P: Array, solved: bool = True) -> None:
+        self._medium = medium
+        self._solved = solved
+        self._singular = medium.singular_point(x)
+        self.x = x
+        at = self._singular.resolved_temperature(T, rho) if self._singular else T
+        a, a_r, a_rr, self._a_t, self._a_tt, a_tr = medium.evaluate(properties.helmholtz, np.asarray(at), rho, x)
         self._a_r, self._a_rr, self._a_tr = a_r, a_rr, a_tr
         self.T, self.rho, self.a_res = T, rho, a
         self.Z = np.where(rho > 1e-290, P / (rho * R * T), 1 + a_r)
@@ -36,29 +36,32 @@ class Phase:
         # (thermal - slope) / rho, which stays finite in the dilute gas.
         thin = np.maximum(rho, 1e-30)
         if (rho < thin).any():
-            _, a_r, a_rr, _, _, a_tr = helmholtz(self._at, thin)
+            _, a_r, a_rr, _, _, a_tr = medium.evaluate(properties.helmholtz, np.asarray(at), np.asarray(thin), x)
         self.throttling = (a_tr - a_r - a_rr) / thin
 
     @property
     def ln_phi(self) -> Array:
-        return np.asarray(self.a_res + self.Z - 1 - np.log(self.Z))
+        """Of each component, along the first axis. NaN where the pressure is not above 0."""
+        ln_Z = np.log(np.where(self.Z > 0, self.Z, np.nan))
+        mean = self.a_res + self.Z - 1 - ln_Z
+        if len(self.x) == 1:
+            return np.asarray(mean)[None]
+        return np.where(self.x == 1, mean, self._medium.residual_potentials(self.T, self.rho, self.x) - ln_Z)
 
     @property
     def cv_res(self) -> Array:
-        T, rho, a_tt = self.T, self.rho, self._a_tt
-        if self._declared:
-            Tc, rho_c = self._declared
-            noisy = (self._at != T) | ((abs(T / Tc - 1) < 5e-11) & (abs(rho / rho_c - 1) < 5e-4) & (rho != rho_c))
-            a_tt = np.where((T == Tc) & (rho == rho_c), -np.inf, np.where(noisy, np.nan, a_tt))
+        a_tt = self._a_tt
+        if self._singular:
+            a_tt = np.where(self._singular.spoils_heat_capacity(self.T, self.rho), np.nan, a_tt)
+            a_tt = np.where(self._singular.is_at(self.T, self.rho), -np.inf, a_tt)
         return np.asarray(-R * (2 * self._a_t + a_tt))
 
     @functools.cached_property
     def slope(self) -> Array:
         """dP/drho / RT."""
         slope = 1 + 2 * self._a_r + self._a_rr
-        if self._declared:
-            Tc, rho_c = self._declared
-            slope = np.where((self.T == Tc) & (self.rho == rho_c), 0.0, slope)
+        if self._singular:
+            slope = np.where(self._singular.is_at(self.T, self.rho), 0.0, slope)
         slope = np.where((slope < 0) & (slope > -1e-12), 0.0, slope)  # a critical point, to rounding
         return np.where(self._solved & (slope > _UNRESOLVED), np.nan, slope)
 
@@ -67,9 +70,12 @@ class Phase:
         """dP/dT / (rho R)."""
         return np.where(np.isnan(self.slope), np.nan, self.Z + self._a_tr)
 
-    def h(self, ideal_gas: IdealGas) -> Array:
-        return np.asarray(ideal_gas.h(self.T) + self.h_res)
+    def h(self) -> Array:
+        return np.asarray(self._medium.ideal_sum(lambda gas: gas.h(self.T), self.x) + self.h_res)
 
     @quiet
-    def s(self, ideal_gas: IdealGas) -> Array:
-        return np.asarray(ideal_gas.s(self.T) - R * np.log(self.rho * R * self.T / P_REFERENCE) + self.s_res)
+    def s(self) -> Array:
+        pure_gases = self._medium.ideal_sum(lambda gas: gas.s(self.T), self.x)
+        compression = R * np.log(self.rho * R * self.T / P_REFERENCE)
+        mixing = 0.0 if len(self.x) == 1 else -R * np.where(self.x > 0, self.x * np.log(self.x), 0.0).sum(axis=0)
+        return np.asarray(pure_gases - compression + mixing + self.s_res)

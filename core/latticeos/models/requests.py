@@ -1,32 +1,54 @@
 """One call's inputs: their validation, their broadcasting, and the report of states that fail."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from ..arrays import Array, quiet
 from ..errors import InputError, LatticeosError
-from ..solvers.surface import Array
 
 Explain: TypeAlias = Callable[..., LatticeosError]  # one failed state's inputs, as floats -> why it failed
+Result = TypeVar("Result", bound=tuple[Array, ...])
+
+SUM_TOLERANCE = 1e-6  # of mole or mass fractions
 _CHUNK = 2**18  # the most states at a time, which bounds the memory of intermediate arrays
 
-# name -> unit, test, and what the test demands
-_INPUTS: dict[str, tuple[str, Callable[[Array], Array], str]] = {
-    "T": ("K", lambda x: (x > 0) & (x < np.inf), "finite and above 0 K"),
-    "rho": ("mol/m3", lambda x: (x >= 0) & (x < np.inf), "finite and not negative"),
-    "P": ("Pa", np.isfinite, "finite"),
-    "h": ("J/mol", np.isfinite, "finite"),
-    "s": ("J/(mol K)", np.isfinite, "finite"),
-    "vapor_fraction": ("", lambda x: (x >= 0) & (x <= 1), "from 0 to 1"),
+
+class Input(NamedTuple):
+    unit: str
+    test: Callable[[Array], Array]
+    demand: str  # what the test asks, in words
+
+
+_INPUTS = {
+    "T": Input("K", lambda x: (x > 0) & (x < np.inf), "finite and above 0 K"),
+    "rho": Input("mol/m3", lambda x: (x >= 0) & (x < np.inf), "finite and not negative"),
+    "P": Input("Pa", np.isfinite, "finite"),
+    "h": Input("J/mol", np.isfinite, "finite"),
+    "s": Input("J/(mol K)", np.isfinite, "finite"),
+    "vapor_fraction": Input("", lambda x: (x >= 0) & (x <= 1), "from 0 to 1"),
 }
+# For calls that take fewer pressures than a metastable liquid has.
+POSITIVE_P = {"P": Input("Pa", lambda x: (x > 0) & (x < np.inf), "above 0 Pa, and finite")}
+NONNEGATIVE_P = {"P": Input("Pa", lambda x: (x >= 0) & (x < np.inf), "finite and not negative")}
+
+
+class Failure(NamedTuple):
+    """One state that has no result."""
+
+    outcome: int
+    inputs: dict[str, float]
+    rows: list[Array]
 
 
 def as_array(name: str, value: Any) -> Array:
     """Floats. What NumPy would quietly turn into floats, but should not, is refused."""
     if type(value) is np.ndarray and value.dtype == float:
         return value
-    wanted = f"{name} must be a number or an array of numbers" + (f" in {unit}" if (unit := _INPUTS[name][0]) else "")
+    wanted = f"{name} must be a number or an array of numbers" + (f" in {unit}" if (unit := _INPUTS[name].unit) else "")
     if hasattr(value, "units") or hasattr(value, "unit"):
         raise InputError(f"{wanted}, without a unit attached: convert it and pass its magnitude")
     try:
@@ -43,28 +65,97 @@ def _is_real(item: object) -> bool:
     return hasattr(item, "as_integer_ratio") and not isinstance(item, bool)
 
 
+def numbers(name: str, value: Any) -> Array:
+    """`as_array`, for a value of any name."""
+    try:
+        return as_array("T", value)
+    except InputError:
+        raise InputError(f"{name} must be plain numbers in SI, not {repr(value)[:80]}") from None
+
+
+def fractions(name: str, value: Any, names: Sequence[str]) -> Array:
+    """Compositions, with the components along the last axis. Of two components, a lone number is the first one's."""
+    given = numbers(name, value)
+    n = len(names)
+    if given.ndim == 0 and n == 2:
+        given = np.array([given, 1 - given])
+    if given.shape[-1:] != (n,) and not (n == 1 and given.ndim == 0):
+        hint = f". For many compositions give np.c_[{name}1, 1 - {name}1]" if n == 2 else ""
+        raise InputError(
+            f"{name} needs {n} fractions along its last axis, for {', '.join(names)}; its shape is {given.shape}{hint}"
+        )
+    rows = np.atleast_1d(given).reshape(-1, n)
+    totals = rows.sum(axis=1)
+    wrong = (rows < 0).any(axis=1) | (abs(totals - 1) > SUM_TOLERANCE)  # NaN fails later, state by state
+    if wrong.any():
+        row = rows[wrong.argmax()]
+        place = f" at index {wrong.argmax()}" if given.ndim > 1 else ""
+        fault = "has a fraction below 0" if (row < 0).any() else f"sums to {row.sum():.8g}"
+        raise InputError(
+            f"{name} = [{', '.join(f'{x:.8g}' for x in row)}]{place} {fault}: fractions lie from 0 to 1 and sum to 1"
+        )
+    return np.asarray((rows / totals[:, None]).reshape(*given.shape[:-1], n))
+
+
+def by_state(per_component: Array) -> Array:
+    """From components along the first axis, as solvers have them, to components along the last, as users do."""
+    return np.moveaxis(per_component, 0, -1).copy()
+
+
 def unwrap(array: Array) -> Any:
     """Floats in, floats out."""
     return array if array.ndim else float(array)
 
 
 def describe(inputs: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {x:.10g} {_INPUTS[name][0]}".rstrip() for name, x in inputs.items())
+    return ", ".join(f"{name} = {x:.10g} {_INPUTS[name].unit}".rstrip() for name, x in inputs.items())
 
 
 class Request:
-    """`what` names the result in messages."""
+    """The states that one call asks for. `what` names the result in messages.
 
-    def __init__(self, what: str, errors: str, **inputs: Any) -> None:
+    rows: arrays with one row a state along their last axis, such as compositions. They broadcast with the inputs.
+    demands: what this call asks of an input, where that is more than usual.
+    """
+
+    def __init__(
+        self,
+        what: str,
+        errors: str,
+        rows: Sequence[Array] = (),
+        demands: Mapping[str, Input] | None = None,
+        **inputs: Any,
+    ) -> None:
         if errors not in ("raise", "nan"):
             raise InputError(f"errors must be 'raise' or 'nan', not {errors!r}")
-        self.what, self.errors, self.names = what, errors, list(inputs)
+        self.what = what
+        self.errors = errors
+        self.names = list(inputs)
         self.arrays = [as_array(name, value) for name, value in inputs.items()]
+        self.rows = rows
+        self._inputs = {**_INPUTS, **demands} if demands else _INPUTS
         try:
-            self.shape = np.broadcast(*self.arrays).shape
+            self.shape = np.broadcast(*self.arrays, *(row[..., 0] for row in rows)).shape
         except ValueError:
-            shapes = " and ".join(f"{name} of shape {x.shape}" for name, x in zip(inputs, self.arrays, strict=True))
-            raise InputError(f"{what}: {shapes} do not broadcast together") from None
+            shapes = [f"{name} of shape {x.shape}" for name, x in zip(inputs, self.arrays, strict=True)]
+            shapes += [f"{row.shape[:-1]} rows of {row.shape[-1]} values" for row in rows]
+            raise InputError(f"{what}: {' and '.join(shapes)} do not broadcast together") from None
+
+    def _chunks(self, step: int) -> Iterator[tuple[slice, Array, list[Array]]]:
+        """Some states at a time: their places, which are valid, and their flat inputs followed by their rows."""
+        columns = [x if x.shape == self.shape else np.broadcast_to(x, self.shape) for x in self.arrays]
+        size = math.prod(self.shape)
+        tables = [np.broadcast_to(x, (*self.shape, x.shape[-1])).reshape(size, x.shape[-1]) for x in self.rows]
+        for start in range(0, size or 1, step):
+            chunk = slice(start, start + step)
+            inputs = [x.reshape(-1)[chunk] if x.flags.c_contiguous else x.flat[chunk] for x in columns]
+            rows = [table[chunk].T for table in tables]
+            tests = [self._inputs[name].test(x) for name, x in zip(self.names, inputs, strict=True)]
+            tests += [np.isfinite(row).all(axis=0) for row in rows]
+            yield chunk, functools.reduce(np.logical_and, tests), inputs + rows
+
+    def _step(self, cost: int) -> int:
+        return max(min(max(math.prod(self.shape) // 8, _CHUNK // 16), _CHUNK // cost), 1)
 
     def solve(
         self, function: Callable[..., Any], n_outputs: int, explain: Explain, n_required: int = 1, known: Any = ()
@@ -73,41 +164,76 @@ class Request:
 
         `known` may give each output beforehand. Then only states where the first is NaN are solved.
         """
-        columns = [x if x.shape == self.shape else np.broadcast_to(x, self.shape) for x in self.arrays]
-        size = columns[0].size
-        out = np.empty((n_outputs, size))
+        out = np.empty((n_outputs, math.prod(self.shape)))
         for row, values in zip(out, known, strict=False):
             row.reshape(self.shape)[...] = values
-        step = min(max(size // 8, _CHUNK // 16), _CHUNK)
-        for start in range(0, size, step):
-            chunk = slice(start, start + step)
-            inputs = [x.reshape(-1)[chunk] if x.flags.c_contiguous else x.flat[chunk] for x in columns]
-            valid = np.logical_and.reduce([_INPUTS[name][1](x) for name, x in zip(self.names, inputs, strict=True)])
+        for chunk, valid, inputs in self._chunks(self._step(1)) if out.size else ():
             if len(known):
-                valid &= np.isnan(out[0, chunk])
+                valid = valid & np.isnan(out[0, chunk])
             if valid.all():
                 out[:, chunk] = function(*inputs)
-            else:
-                if not len(known):
-                    out[:, chunk] = np.nan
-                if valid.any():
-                    out[:, start + np.flatnonzero(valid)] = function(*(x[valid] for x in inputs))
+                continue
+            if not len(known):
+                out[:, chunk] = np.nan
+            if valid.any():
+                out[:, chunk.start + np.flatnonzero(valid)] = function(*(x[..., valid] for x in inputs))
         failed = np.asarray(np.isnan(out[:n_required]).any(axis=0))
         if failed.any():
             self.report(failed, explain)
             out[:, failed] = np.nan
         return out.reshape(n_outputs, *self.shape)
 
+    @quiet
+    def solve_fields(
+        self, solver: Callable[..., Result], explain: Callable[[Failure], LatticeosError], cost: int = 1
+    ) -> Result:
+        """As `solve`, for a solver that returns a named tuple of arrays with the states along their last axis.
+
+        The first field is the outcome, which is 0 for a state that was solved; other states have NaN in the rest.
+        In the result, that last axis has the shape of the request. `cost` is a state's need of memory.
+        """
+        size = math.prod(self.shape)
+        fields: list[Array] = []
+        for chunk, valid, inputs in self._chunks(self._step(cost)):
+            is_whole = len(valid) == size and valid.all()
+            found = solver(*(inputs if is_whole else (x[..., valid] for x in inputs)))
+            if is_whole:
+                fields = [np.array(field) for field in found]  # copies, since some are the caller's own inputs
+                break
+            if not fields:
+                fields = [np.full((*field.shape[:-1], size), -1).astype(field.dtype) for field in found]
+            for whole, part in zip(fields, found, strict=True):
+                whole[..., chunk.start + np.flatnonzero(valid)] = part
+        outcome = fields[0]
+        if outcome.any():
+            first = int((outcome != 0).argmax())
+            self.report(outcome != 0, lambda *_: explain(Failure(int(outcome[first]), *self._state(first))))
+            for field in fields[1:]:
+                field[..., outcome != 0] = np.nan if field.dtype == float else 0
+        return type(found)(*(field.reshape((*field.shape[:-1], *self.shape)) for field in fields))
+
+    def _state(self, place: int) -> tuple[dict[str, float], list[Array]]:
+        """The inputs and the rows of one state."""
+        index = np.unravel_index(place, self.shape)
+        inputs = [float(np.broadcast_to(x, self.shape)[index]) for x in self.arrays]
+        rows = [np.broadcast_to(x, (*self.shape, x.shape[-1]))[index] for x in self.rows]
+        return dict(zip(self.names, inputs, strict=True)), rows
+
     def report(self, failed: Array, explain: Explain) -> None:
         """Raise for the first failed state, unless the caller asked for NaN."""
         if self.errors == "nan":
             return
-        index = tuple(map(int, np.unravel_index(failed.argmax(), self.shape)))
-        state = {n: float(np.broadcast_to(x, self.shape)[index]) for n, x in zip(self.names, self.arrays, strict=True)}
-        invalid = [name for name, x in state.items() if not _INPUTS[name][1](np.array(x))]
-        cause = InputError(f"{invalid[0]} must be {_INPUTS[invalid[0]][2]}") if invalid else explain(*state.values())
+        first = int(failed.argmax())
+        state, rows = self._state(first)
+        cause: LatticeosError
+        if invalid := [name for name, x in state.items() if not self._inputs[name].test(np.array(x))]:
+            cause = InputError(f"{invalid[0]} must be {self._inputs[invalid[0]].demand}")
+        elif not all(np.isfinite(row).all() for row in rows):
+            cause = InputError("the composition must be finite")
+        else:
+            cause = explain(*state.values())
         message = f"{self.what} at {describe(state)}: {cause}"
-        if index:
+        if index := tuple(map(int, np.unravel_index(first, self.shape))):
             message += (
                 f". {np.count_nonzero(failed)} of {failed.size} states failed, this one first, at index "
                 f'{index[0] if len(index) == 1 else index}; errors="nan" gives NaN for those'

@@ -1,11 +1,20 @@
 """What is known of a substance apart from any model, and the range in which a parameter set holds."""
 
 import math
+import re
+import unicodedata
 
 import attrs
 
 from ..errors import InputError
 from .ideal_gas import IdealGas
+
+_PUNCTUATION = re.compile(r"[\W_]+")
+
+
+def name_key(name: str) -> str:
+    """A name without what people vary: case, spaces, punctuation and subscripts."""
+    return _PUNCTUATION.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 @attrs.frozen

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import ExtrapolationWarning, InputError, warn
 from ..models import Fluid
+from ..models.medium import constituent_of
 from ..models.requests import as_array
-from ..solvers.surface import Array
 
 if TYPE_CHECKING:
     from ..datasets import Dataset, Series
@@ -21,7 +22,7 @@ _MOST_FROM_DATA = 8
 
 def saturation_range(fluid: Fluid) -> tuple[float, float]:
     """From the triple point, or 0.4 Tc, to Tc; within the valid range if that holds some of the curve."""
-    Tc, valid = fluid.critical_point().T, fluid._range
+    Tc, valid = fluid.critical_point().T, constituent_of(fluid).limits
     triple = (fluid.substance and fluid.substance.T_triple) or 0.0
     for low in (max(0.4 * Tc, triple, valid.T_min), valid.T_min):
         if 0 < low < 0.99 * min(Tc, valid.T_max):
@@ -58,7 +59,7 @@ def temperatures(T: Any, fluid: Fluid, data: "Dataset | None" = None) -> Array:
 
 def top_pressure(P_max: float | None, fluid: Fluid) -> float:
     if P_max is None:
-        return min(3 * fluid.critical_point().P, fluid._range.P_max)
+        return min(3 * fluid.critical_point().P, constituent_of(fluid).limits.P_max)
     if not 0 < (given := as_array("P", P_max)) < np.inf:
         raise InputError(f"P_max must be finite and above 0 Pa, not {P_max}")
     return float(given)

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset
 from ..errors import InputError
 from ..models import Fluid
-from ..models.display import fluid_title
-from ..solvers.surface import Array
+from ..models.display import component_title
+from ..models.medium import constituent_of
 from . import curves, style
 from .style import DENSITY, MPA, PER_LITRE, PRESSURE, Fluids
 
@@ -56,7 +57,7 @@ def isotherms(
         with curves.beyond_valid_range():
             parts = [_isotherm(fluid, each, P_max, loops) for each in T.tolist()]
         rho, P = (np.concatenate([np.r_[part[i], np.nan] for part in parts]) for i in (0, 1))
-        at, limits = np.repeat(T, [len(part[0]) + 1 for part in parts]), fluid._range
+        at, limits = np.repeat(T, [len(part[0]) + 1 for part in parts]), constituent_of(fluid).limits
         valid = (at >= limits.T_min) & (at <= limits.T_max) & ~(P > limits.P_max)
         style.curve(ax, rho / PER_LITRE, P / MPA, label, valid)
         if fluid is first:
@@ -89,4 +90,4 @@ def contributions(
     for name, share in shares.items():
         style.curve(ax, rho / PER_LITRE, share.P / MPA, name)
     ax.plot(rho / PER_LITRE, total / MPA, color="black", linewidth=2.8, label="total")
-    return style.finish(ax, f"{fluid_title(fluid)} at {T:.5g} K")
+    return style.finish(ax, f"{component_title(fluid)} at {T:.5g} K")

@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset, Series
 from ..datasets.dataset import MASS_DENSITY, STP_RATIO
 from ..errors import InputError, warn
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
 from ..models.requests import as_array
-from ..solvers.surface import Array
 from . import curves, style
 from .style import MPA, PRESSURE, TEMPERATURE
 
@@ -25,11 +27,10 @@ _LABELS = {
 }
 
 
-def _subject(item: Any, kind: str) -> Any:
-    from .. import mixtures
-
-    if not isinstance(item := getattr(item, "fluid", item), getattr(mixtures, kind)):  # a fit's result will do
-        raise InputError(f"give a {kind.lower()}, as from lo.{kind.lower()}, not {type(item).__name__}")
+def _subject(item: Any, kind: type) -> Any:
+    if not isinstance(item := getattr(item, "fluid", item), kind):  # a fit's result will do
+        word = kind.__name__.lower()
+        raise InputError(f"give a {word}, as from lo.{word}, not {type(item).__name__}")
     return item
 
 
@@ -79,7 +80,7 @@ def solubility(
     `quantity` is "kg_per_kg", "mass_fraction", "cm3_stp_per_cm3" or "swelling"; by default, that of the data.
     """
     mixture, measured = (
-        _subject(mixture, "Mixture"),
+        _subject(mixture, Mixture),
         _series(data, "swelling" if quantity == "swelling" else "solubility"),
     )
     own = {STP_RATIO: "cm3_stp_per_cm3", "1": "swelling"}.get(measured.unit, "kg_per_kg")
@@ -104,7 +105,7 @@ def solubility(
 
 def pvt(polymer: Any, data: Dataset | None = None, *, P: Any = None, ax: "Axes | None" = None) -> "Axes":
     """Specific volume against temperature on isobars, over the range of the data or of the parameters."""
-    polymer, measured = _subject(polymer, "Polymer"), _series(data, "density")
+    polymer, measured = _subject(polymer, Polymer), _series(data, "density")
     valid = polymer.valid_range
     if not len(measured) and not (valid and valid.T_min > 0 and np.isfinite(valid.T_max)):
         raise InputError("give data, or a polymer with a valid range of temperature")
@@ -121,7 +122,7 @@ def pvt(polymer: Any, data: Dataset | None = None, *, P: Any = None, ax: "Axes |
 
 
 def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None") -> "Axes":
-    mixture = _subject(mixture, "Mixture")
+    mixture = _subject(mixture, Mixture)
     if isinstance(data, Dataset):
         data = data._in_order_of([component.substance for component in mixture.components])
     measured = _series(data, "bubble_pressure")

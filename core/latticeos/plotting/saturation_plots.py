@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset, Series
 from ..models import Fluid
+from ..models.medium import constituent_of
 from ..models.results import Saturation
-from ..solvers.surface import Array
 from . import curves, style
 from .style import DENSITY, MPA, PER_LITRE, TEMPERATURE, Fluids
 
@@ -27,7 +28,9 @@ def _saturation(fluid: Fluid, measured: list[Series], T_min: float | None) -> Sa
 
 
 def _is_valid(fluid: Fluid, T: Array) -> Array:
-    return np.asarray((T >= fluid._range.T_min * (1 - 1e-12)) & (T <= fluid._range.T_max))
+    return np.asarray(
+        (T >= constituent_of(fluid).limits.T_min * (1 - 1e-12)) & (T <= constituent_of(fluid).limits.T_max)
+    )
 
 
 def _mark_critical(ax: "Axes", x: float, y: float, line: dict[str, Any]) -> None:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset, Series
 from ..errors import InputError
 from ..models import Fluid
-from ..solvers.surface import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

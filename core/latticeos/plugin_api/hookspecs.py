@@ -50,5 +50,5 @@ def latticeos_parameter_sets() -> Iterable[str | os.PathLike[str]]:
 
 @hookspec
 def latticeos_mixing_rules() -> Iterable[type[MixingRule]]:
-    """Rules that extend a model to mixtures."""
+    """Rules that extend a classical term, or any model, to mixtures."""
     return ()

@@ -1,5 +1,6 @@
 """Read what one plugin offers, and refuse it whole if any of that is malformed."""
 
+import inspect
 import os
 import re
 import sys
@@ -14,7 +15,7 @@ from ..engine import TraceError
 from ..errors import PluginError, unknown_name
 from . import hookspecs
 from .mixing import MixingRule
-from .parameters import parameters_of
+from .parameters import parameters_of, shared_by
 from .terms import AdditiveTerm, ClassicalTerm, Conditions, Correction, EntropyTerm, Term, Transform
 
 _TERM_HOOKS = {
@@ -98,9 +99,13 @@ def _checked_term(cls: Any, base: type, hook: str) -> Any:
         raise PluginError(f"{cls.__qualname__} has no a_res method")
     if base is ClassicalTerm and cls.rho_max is ClassicalTerm.rho_max:
         raise PluginError(f"{cls.__qualname__} has no rho_max method, which gives its close packing in mol/m3")
-    for method in ("a_res", "rho_max", "segments", "critical_point", "temperature_range"):
+    for method in ("a_res", "a_res_per_segment", "rho_max", "segments", "critical_point", "temperature_range"):
         if hasattr(base, method) and not callable(getattr(cls, method)):
             raise PluginError(f"{cls.__qualname__}.{method} must be a method, not a value, parameter or property")
+    if base is ClassicalTerm and shared_by(cls):
+        raise PluginError(f"{cls.__qualname__} uses lo.shared, but no term stands to the left of a classical one")
+    if issubclass(base, AdditiveTerm) and inspect.isfunction(inspect.getattr_static(cls, "mixture_f_res")):
+        raise PluginError(f"{cls.__qualname__}.mixture_f_res serves all components at once: put @classmethod above it")
     return cls
 
 

@@ -8,6 +8,7 @@ import attrs
 from ..errors import PluginError
 
 _KEY = "latticeos"
+_SHARED_KEY = "latticeos.shared"
 _UNDECORATED = type(attrs.field())
 # Keywords of Model.fluid, which a parameter must not shadow.
 RESERVED = frozenset({"molar_mass", "ideal_gas", "substance", "source", "valid_range"})
@@ -62,6 +63,23 @@ def parameter(
     return attrs.field(default=value, kw_only=True, metadata={_KEY: spec})
 
 
+def shared(name: str) -> Any:
+    """Declare a field of a term that takes the value of the parameter `name` of a term to its left.
+
+    That parameter is given, stored and fitted once. The classical term's is meant if it has one of this name; to mean
+    another term's, write "term.name".
+    """
+    if not isinstance(name, str) or not name.strip():
+        raise PluginError(f'lo.shared takes the name of a parameter, as in lo.shared("eps"), not {name!r}')
+    return attrs.field(kw_only=True, metadata={_SHARED_KEY: name.strip()})
+
+
+def shared_by(cls: type) -> dict[str, str]:
+    """The fields that a class declares with `shared`, each with the name of the parameter that it asks for."""
+    fields = attrs.fields(cls) if attrs.has(cls) else ()
+    return {field.name: field.metadata[_SHARED_KEY] for field in fields if _SHARED_KEY in field.metadata}
+
+
 def parameters_of(cls: type) -> dict[str, Parameter]:
     """The parameters that a class declares, in order."""
     if getattr(cls, "__dataclass_fields__", None):
@@ -77,6 +95,6 @@ def parameters_of(cls: type) -> dict[str, Parameter]:
             if field.name in RESERVED or field.name.startswith("_"):
                 raise PluginError(f"{cls.__qualname__}: the parameter name {field.name!r} is reserved; choose another")
             found[field.name] = field.metadata[_KEY]
-        elif field.init and field.default is attrs.NOTHING:
+        elif field.init and field.default is attrs.NOTHING and _SHARED_KEY not in field.metadata:
             raise PluginError(f"{cls.__qualname__}.{field.name} has no value: declare it with lo.parameter(...)")
     return found

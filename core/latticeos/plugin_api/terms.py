@@ -1,9 +1,10 @@
 """The base classes of the four kinds of term, and what their methods are given."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from ..engine import Number
+from .mixing import MixtureConditions
 
 
 class Conditions(NamedTuple):
@@ -33,7 +34,7 @@ class InnerModel(Protocol):
 
     @property
     def rho_max(self) -> Number:
-        """Its close packing, mol/m3."""
+        """Its close packing, mol/m3; if that depends on T, at the temperature of the state."""
 
     @property
     def Tc(self) -> Number:
@@ -80,6 +81,27 @@ class AdditiveTerm(Term):
         """This term's share of A_res/(nRT). It must vanish at zero density."""
         raise NotImplementedError("define a_res(self, s)")
 
+    def a_res_per_segment(self, s: Conditions) -> Number:
+        """The limit of a_res / r for an infinite chain. A term that adds to a classical one needs it for polymers.
+
+        Here `s.rho` counts segments, and `s.r` is 1.
+        """
+        raise NotImplementedError("define a_res_per_segment(self, s)")
+
+    @classmethod
+    def mixture_f_res(cls, terms: Sequence[Any], s: MixtureConditions, eta: Number) -> Number:
+        """Its share of a mixture's A_res/(VRT), to be defined only where unlike molecules interact through it.
+
+        `terms` has this term of each component, or None. By default each component keeps its own a_res, taken at the
+        mixture's packing `eta`.
+        """
+        raise NotImplementedError("define mixture_f_res(cls, terms, s, eta)")
+
+
+def defines(cls: type, method: str) -> bool:
+    """Whether a term's class has its own version of an optional method of additive terms."""
+    return any(method in vars(owner) for owner in cls.__mro__ if owner is not AdditiveTerm)
+
 
 class ClassicalTerm(AdditiveTerm):
     """A whole equation of state with a repulsive part. Every model begins with exactly one."""
@@ -88,7 +110,7 @@ class ClassicalTerm(AdditiveTerm):
     kind = "classical"
 
     def rho_max(self) -> Number:
-        """Close packing, mol/m3, where the pressure diverges."""
+        """Close packing, mol/m3, where the pressure diverges. If it depends on T, define rho_max(self, T)."""
         raise NotImplementedError("define rho_max(self)")
 
     def segments(self) -> Number:
@@ -123,6 +145,9 @@ class Transform(Term):
 
     __slots__ = ()
     kind = "transform"
+    #: Roughly the exponents beta and gamma near its `critical_point`, by which grids there are spaced.
+    #: The defaults are the effective ones of real fluids.
+    critical_exponents: ClassVar[tuple[float, float]] = (0.35, 1.25)
 
     def a_res(self, s: Conditions, inner: InnerModel) -> Number:
         """The whole of A_res/(nRT), not a share."""

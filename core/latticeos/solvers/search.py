@@ -1,4 +1,4 @@
-"""Find the temperature at which a rising function crosses zero, for many states at once.
+"""Find the temperature, or the pressure, at which a function crosses zero, for many states at once.
 
 SciPy's elementwise root finder would do, but importing it takes longer than starting all of latticeos.
 """
@@ -8,8 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .isotherms import quiet
-from .surface import Array
+from ..arrays import Array, quiet
 
 Miss: TypeAlias = Callable[[Array, Array], Array]  # (T, indices of the states) -> values
 
@@ -33,9 +32,15 @@ def find_temperature(miss: Miss, T: Array, value: Array, first_step: float) -> t
         ends[:, j], values[:, j] = (ends[1, j], new[ok]), (values[1, j], found[ok])
         step[i] = np.where(ok, np.clip(2 * step[i], -0.3, 0.3), 0.25 * step[i])
         i = i[~(values[0, i] * values[1, i] <= 0) & (abs(step[i]) > 1e-6)]
+    return close_in(miss, ends, values)
+
+
+@quiet
+def close_in(miss: Miss, ends: Array, values: Array) -> tuple[Array, Array]:
+    """Narrow pairs of positive `ends`, at which `miss` has `values` of opposite sign. Returns as `find_temperature`."""
     ends[:, ~(values[0] * values[1] <= 0)] = np.nan
-    weight = np.ones(len(T))
-    i = np.flatnonzero((values[1] != 0) & ~np.isnan(ends[1]))
+    weight = np.ones(ends.shape[1])
+    i = np.flatnonzero((values != 0).all(axis=0) & ~np.isnan(ends[1]))
     for count in range(200):  # Anderson and Bjorck's false position in 1/T; bisection if that is slow
         if not len(i):
             break

@@ -14,6 +14,25 @@ _OMEGA_A, _OMEGA_B = 0.45723552892138219, 0.077796073903888456
 _ROOT_2 = math.sqrt(2)
 
 
+def _kappa(omega: Any) -> Any:
+    return 0.37464 + 1.54226 * omega - 0.26992 * omega**2
+
+
+def covolume(Tc: Any, Pc: Any) -> Any:
+    """b of P = RT / (v - b) - a / (v^2 + 2 b v - b^2)."""
+    return _OMEGA_B * lo.R * Tc / Pc
+
+
+def root_of_attraction(T: Any, Tc: Any, Pc: Any, omega: Any) -> Any:
+    """sqrt(a)."""
+    return lo.R * Tc * np.sqrt(_OMEGA_A / Pc) * abs(1 + _kappa(omega) * (1 - np.sqrt(T / Tc)))
+
+
+def attraction_shape(eta: Any) -> Any:
+    """The attractive part of a_res over that of van der Waals's equation, -a rho / RT."""
+    return np.log1p(2 * _ROOT_2 * eta / (1 + (1 - _ROOT_2) * eta)) / (2 * _ROOT_2 * eta)
+
+
 @attrs.frozen
 class PengRobinson(lo.ClassicalTerm):
     """The Peng-Robinson equation (1976).
@@ -36,6 +55,6 @@ class PengRobinson(lo.ClassicalTerm):
         return self.Pc / (_OMEGA_B * lo.R * self.Tc)
 
     def a_res(self, s: lo.Conditions) -> Any:
-        kappa = 0.37464 + 1.54226 * self.omega - 0.26992 * self.omega**2
+        kappa = _kappa(self.omega)
         strength = _OMEGA_A / (_OMEGA_B * 2 * _ROOT_2) * ((1 + kappa) * np.sqrt(self.Tc / s.T) - kappa) ** 2
         return -np.log1p(-s.eta) - strength * (np.log1p((1 + _ROOT_2) * s.eta) - np.log1p((1 - _ROOT_2) * s.eta))

@@ -65,3 +65,6 @@ class NonrandomEntropy(lo.EntropyTerm):
 
     def a_res(self, s: lo.Conditions) -> Any:
         return -s.r * self.alpha * s.eta
+
+    def a_res_per_segment(self, s: lo.Conditions) -> Any:
+        return -self.alpha * s.eta

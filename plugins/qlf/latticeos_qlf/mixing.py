@@ -28,6 +28,9 @@ class Characteristics(lo.Component):
     def close_packed_density(self) -> Any:
         return self.rho_star
 
+    def segments_per_kg(self) -> Any:
+        return self.P_star / (lo.R * self.T_star * self.rho_star)
+
 
 def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
     return sum(x * y for x, y in zip(a, b, strict=True))

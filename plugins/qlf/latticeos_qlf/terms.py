@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 
 import latticeos as lo
 
 Z = 10  # coordination number
+_CHARACTERISTIC = {"P_star": ("Pa", 1e5, 1e12), "rho_star": ("kg/m**3", 30, 1e5)}  # unit and bounds
 
 
 @attrs.frozen
@@ -32,6 +33,21 @@ class _Guggenheim(lo.ClassicalTerm):
         return athermal, q, q / self.r * eta / (1 + c * eta)
 
 
+def _lattice(values: Mapping[str, float], T_star: float | None, molar_mass: float | None) -> dict[str, float]:
+    """r and v, from P_star = R T_star / v and rho_star = molar_mass / (r v) where those are given."""
+    lattice = {name: values[name] for name in ("r", "v") if name in values}
+    for name, (unit, least, most) in _CHARACTERISTIC.items():
+        if not least <= values.get(name, least) <= most:
+            raise lo.InputError(f"{name} = {values[name]:g} is not from {least:g} to {most:g} {unit}: check its unit")
+    if "P_star" in values and T_star is not None:
+        lattice["v"] = lo.R * T_star / values["P_star"]
+    if "rho_star" in values and lattice.get("v"):
+        if molar_mass is None:
+            raise lo.InputError("rho_star needs a molar_mass in kg/mol; for an infinite chain use lo.polymer")
+        lattice["r"] = molar_mass / (values["rho_star"] * lattice["v"])
+    return lattice
+
+
 def _start(known: lo.Constants) -> tuple[dict[str, float], float]:
     """r and v, and roughly T_star, for a critical point near 1.03 Tc and 0.9 rho_c."""
     r = max(4.7 + 12 * known.omega, 1.0)
@@ -48,16 +64,24 @@ class QuasiChemical(_Guggenheim):
         a_res = a_ath - (z q / 2) theta [b + (b^2 / 2) (1 - theta)^2]
 
     Integrated from Eq 16 of Lee et al. (2010), without its stray leading z. Below T = 0.27 eps_k the expansion
-    gives a second, unphysical loop.
+    gives a second, unphysical loop. A polymer's T_star = z eps_k / 2, P_star and rho_star may be given instead.
     """
 
     name = "qlf"
+    alternative_parameters: ClassVar[Mapping[str, str]] = {"T_star": "K", "P_star": "Pa", "rho_star": "kg/m**3"}
 
     eps_k: float = lo.parameter(unit="K", start=90.0, bounds=(0, None), description="contact energy over k")
 
     def a_res(self, s: lo.Conditions) -> Any:
         (athermal, q, theta), b = self._surface(s.eta), self.eps_k / s.T
         return athermal - Z / 2 * q * theta * (b + b * b / 2 * (1 - theta) ** 2)
+
+    @classmethod
+    def convert(cls, values: Mapping[str, float], molar_mass: float | None) -> Mapping[str, float]:
+        eps_k = 2 / Z * values["T_star"] if "T_star" in values else values.get("eps_k")
+        if eps_k is None:
+            return _lattice(values, None, molar_mass)
+        return _lattice(values, Z / 2 * eps_k, molar_mass) | {"eps_k": eps_k}
 
     @classmethod
     def starts(cls, known: lo.Constants) -> Sequence[Mapping[str, float]]:
@@ -72,9 +96,11 @@ class QuasiChemicalSimple(_Guggenheim):
         a_res = a_ath - q theta T_star / T
 
     with a_ath, q and theta as in `qlf`. Eqs 1, 3 and 7 of Shin, Lee, Chang and Kim's crossover paper.
+    A polymer's P_star and rho_star may be given in place of v and r.
     """
 
     name = "qlf_simple"
+    alternative_parameters: ClassVar[Mapping[str, str]] = {"P_star": "Pa", "rho_star": "kg/m**3"}
 
     T_star: float = lo.parameter(
         unit="K", start=450.0, bounds=(0, None), description="z/2 times the contact energy over k"
@@ -83,6 +109,10 @@ class QuasiChemicalSimple(_Guggenheim):
     def a_res(self, s: lo.Conditions) -> Any:
         athermal, q, theta = self._surface(s.eta)
         return athermal - q * theta * (self.T_star / s.T)
+
+    @classmethod
+    def convert(cls, values: Mapping[str, float], molar_mass: float | None) -> Mapping[str, float]:
+        return _lattice(values, values.get("T_star"), molar_mass)
 
     @classmethod
     def starts(cls, known: lo.Constants) -> Sequence[Mapping[str, float]]:

@@ -25,6 +25,9 @@ class Characteristics(lo.Component):
     def close_packed_density(self) -> Any:
         return self.rho_star
 
+    def segments_per_kg(self) -> Any:
+        return 1 / (self.rho_star * self.v)
+
     @property
     def v(self) -> Any:
         return lo.R * self.T_star / self.P_star

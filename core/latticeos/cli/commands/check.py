@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def _report(options: FluidOptions, temperatures: Any) -> "CheckReport":
     from ...checking.runner import check, without_fluid
     from ...config import load
-    from ...mixtures import Mixture
+    from ...models.mixtures import Mixture
 
     if options.model and not (options.fluid or options.config or options.source or options.base_model):
         model = compose(options.model, registry_with(options.parameters))

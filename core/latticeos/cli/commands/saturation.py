@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from ...arrays import Array
 from ...errors import InputError
 from ...models import Fluid
-from ...solvers.surface import Array
 from ..figures import save_figure
 from ..options import (
     FluidOptions,

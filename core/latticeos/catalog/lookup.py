@@ -1,0 +1,272 @@
+"""Fluids, polymers and lists of them, from names and stored sets."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from ..errors import InputError, UnknownNameError, warn
+from ..models import Fluid, Model
+from ..models import model as compose
+from ..models.medium import medium_of
+from ..models.mixtures import Mixture, cautions, check_count
+from ..models.parameter_table import as_mapping
+from ..models.polymers import Polymer, polymer_values
+from ..models.rules import default_model_name
+from ..models.substance import Substance
+from ..plugin_api.parameters import RESERVED
+from ..plugin_api.registry import Registry, default_registry
+from .choice import Chooser
+from .records import blame_value, table_of
+from .substances import find_substance
+
+Component: TypeAlias = Fluid | Polymer
+RECOMMENDED = "recommended"  # in place of a model: that of each substance's recommended set
+
+
+def named_model(model: str | Model | None, registry: Registry | None) -> Model | None:
+    """The model of this name; None for no name and for "recommended", unless a plugin has a model so called."""
+    if isinstance(model, str) and model.strip().casefold() == RECOMMENDED:
+        known = default_registry() if registry is None else registry
+        if RECOMMENDED not in known.terms and RECOMMENDED not in known.presets:
+            return None
+    return None if model is None else compose(model, registry)
+
+
+def default_model(registry: Registry | None) -> Model:
+    """The model of polymers and mixtures that name none."""
+    return compose(default_model_name(registry), registry)
+
+
+def from_values(
+    composed: Model, substance: Substance | None, values: Mapping[str, Any], *, is_polymer: bool = False, **details: Any
+) -> Component:
+    """A component of these values alone. Constants of the substance, such as Tc, may be left out of them."""
+    details = {"substance": substance, **details} | {key: x for key, x in values.items() if key in RESERVED}
+    values = {key: x for key, x in values.items() if key not in RESERVED}
+    if is_polymer:
+        if "ideal_gas" in details:
+            raise InputError("a polymer has no ideal gas, since it never evaporates")
+        return Polymer(composed, polymer_values(composed, values, molar_mass=details.get("molar_mass")), **details)
+    named = set(map(composed.resolve, values))
+    constants = composed.from_constants(substance) if substance else {}
+    return composed.fluid({name: x for name, x in constants.items() if name not in named} | values, **details)
+
+
+def _gives_all(composed: Model, values: Mapping[str, Any], is_polymer: bool) -> bool:
+    """Counted, since some may be in another form."""
+    table = table_of(composed, is_polymer)
+    return len({table.resolve(name) for name in values if name not in RESERVED}) >= len(table.specs)
+
+
+def stored_component(
+    substance: Substance, wanted: Model | None, source: str | None, values: Mapping[str, Any], registry: Registry | None
+) -> Component:
+    """The fluid or the polymer of a stored set, with `values` on top. If they give every value, no set is needed."""
+    is_polymer = substance.is_polymer
+    if wanted and source is None and _gives_all(wanted, values, is_polymer):
+        return from_values(wanted, substance, values, is_polymer=is_polymer)
+    chooser = Chooser(substance, wanted.registry if wanted and registry is None else registry)
+    try:
+        chosen = chooser.choose(wanted, source)
+    except InputError as error:
+        if not (wanted and values and source is None):
+            raise
+        try:
+            return from_values(wanted, substance, values, is_polymer=is_polymer)
+        except InputError as incomplete:
+            raise type(error)(f"{error}\nThe values given will not do by themselves: {incomplete}") from None
+    chooser.store.report()
+    composed = wanted or chooser.model_of(chosen)
+    with blame_value(chosen.table):
+        stored = chosen.si_values(composed, substance.molar_mass)
+        built = from_values(
+            composed, substance, stored, is_polymer=is_polymer, source=chosen.source, valid_range=chosen.valid_range
+        )
+    return built.replace(values) if values else built
+
+
+def _substance(name: str | Substance, wanted: Model | None, registry: Registry | None) -> Substance:
+    if isinstance(name, Substance):
+        return name
+    return find_substance(name, wanted.registry if wanted and registry is None else registry)
+
+
+def fluid(
+    name: str | Substance,
+    model: str | Model | None = None,
+    source: str | None = None,
+    values: Mapping[str, float] | None = None,
+    *,
+    registry: Registry | None = None,
+    **overrides: Any,
+) -> Fluid:
+    """A fluid by name, alias, formula or CAS number, with stored parameters.
+
+    With no `model`, the recommended one is used; with no `source`, a sound published set comes first.
+    Keywords, or the mapping `values`, replace stored values. If they give every value, no stored set is needed.
+    """
+    wanted = named_model(model, registry)
+    substance = _substance(name, wanted, registry)
+    if substance.is_polymer:
+        raise InputError(f"{substance.name} is a polymer, not a fluid: use lo.polymer, or the key polymer in a file")
+    built = stored_component(substance, wanted, source, {**as_mapping(values), **overrides}, registry)
+    assert isinstance(built, Fluid)
+    return built
+
+
+def polymer(
+    name: str | Substance | None = None,
+    model: str | Model | None = None,
+    source: str | None = None,
+    values: Mapping[str, float] | None = None,
+    *,
+    registry: Registry | None = None,
+    **overrides: Any,
+) -> Polymer:
+    """A polymer by name or abbreviation, with stored parameters; or one of the values given, under any name.
+
+    It is an infinite chain unless it is given a `molar_mass` in kg/mol.
+    """
+    given = {**as_mapping(values), **overrides}
+    wanted = named_model(model, registry) or default_model(registry)
+    if name is None and source is not None:
+        raise InputError("source picks a stored set, so the polymer must be named too")
+    stands_alone = _gives_all(wanted, given, is_polymer=True) and source is None
+    try:
+        substance = None if name is None else _substance(name, wanted, registry)
+    except UnknownNameError:
+        if not stands_alone:
+            raise
+        substance = Substance(str(name), molar_mass=math.inf)
+    if substance is None or stands_alone:
+        built = from_values(wanted, substance, given, is_polymer=True)
+    elif substance.is_polymer:
+        built = stored_component(substance, wanted, source, given, registry)
+    else:
+        raise InputError(f"{substance.name} is not a polymer: use lo.fluid")
+    assert isinstance(built, Polymer)
+    return built
+
+
+def _named_component(text: str, wanted: Model | None, registry: Registry | None) -> Component:
+    """The fluid or polymer written as "name" or "name@source"."""
+    name, _, source = (word.strip() for word in text.partition("@"))
+    return stored_component(_substance(name, wanted, registry), wanted, source or None, {}, registry)
+
+
+def is_bare_name(item: object) -> bool:
+    """Whether a component's set is left to the library."""
+    return isinstance(item, str) and not item.partition("@")[2].strip()
+
+
+def _in_registry(component: Component, registry: Registry) -> Component:
+    """Rules are sought in the registries of the components' models."""
+    if component.model.registry is registry:
+        return component
+    try:
+        composed = compose(component.model.name, registry)
+    except InputError:  # its terms are in its own registry only
+        return component
+    return component.with_model(composed) if composed == component.model else component
+
+
+def _models(model: Any, items: Sequence[Component | str], registry: Registry | None) -> list[Model | None]:
+    """For each item that is a name, the model to look it up with; None for the recommended one."""
+    built = [item for item in items if not isinstance(item, str)]
+    if model is None:
+        return [built[0].model if built else default_model(registry)] * len(items)
+    is_list = isinstance(model, list | tuple)
+    if is_list and len(model) != len(items):
+        raise InputError(f"give one model, or one for each of the {len(items)} components, not {len(model)}")
+    models = [named_model(each, registry) for each in model] if is_list else [named_model(model, registry)] * len(items)
+    for item, wanted in zip(items, models, strict=True):
+        if not isinstance(item, str) and wanted and item.model != wanted and (is_list or len(built) == len(items)):
+            raise InputError(
+                f"model is {wanted}, but a component already has {item.model}. `model` is for components that are "
+                "given by name; to change another's, use its with_model."
+            )
+    return models
+
+
+def default_model_remark(mixed: Mixture) -> str:
+    """What to tell a user who named no model."""
+    if any(isinstance(component, Polymer) for component in mixed.components):
+        return ""
+    return (
+        f"No model was named, so this is {mixed.model}. The model {RECOMMENDED!r} is more accurate, "
+        "but needs a k of its own."
+    )
+
+
+def assemble(
+    components: Sequence[Component],
+    rule: str | None,
+    values: Mapping[str, Any],
+    *,
+    names_no_model: bool = False,
+) -> Mixture:
+    """A new mixture, after the warnings that its rule has for these components."""
+    mixed = Mixture(components, rule, values)
+    for text in cautions(mixed):
+        warn(text)
+    return Mixture(components, rule, values, default_model_remark(mixed)) if names_no_model else mixed
+
+
+def warn_of_other_sets(mixed: Mixture, is_default: Sequence[bool]) -> None:
+    """Warn where a polymer's binary parameter may be meant for a set that was passed over, and whose file says so.
+
+    `is_default` tells of each component whether its set was left to the library.
+    """
+    is_polymer = [isinstance(component, Polymer) for component in mixed.components]
+    matrices = medium_of(mixed).binary.values()
+    doubts, reasons = [], []
+    for i, component in enumerate(mixed.components):
+        partners = [j for j, other in enumerate(is_polymer) if other != is_polymer[i]]
+        if component.substance and is_default[i] and any(matrix[i, partners].any() for matrix in matrices):
+            chooser = Chooser(component.substance, component.model.registry)
+            cautioning = (
+                stored for stored in chooser.all_sets() if stored.caution and stored.source != component.source
+            )
+            if other := next((stored for stored in cautioning if chooser.model_of(stored) == component.model), None):
+                doubts.append(f"{mixed.names[i]} has its default set, {component.source!r}, not {other.source!r}")
+                reasons.append(other.caution)
+    if doubts:
+        warn(
+            f"{'; '.join(doubts)}. {' '.join(dict.fromkeys(reasons))} Say which are meant: NAME@SOURCE, or the key "
+            "source in a file."
+        )
+
+
+def mixture(
+    components: Iterable[Fluid | Polymer | str],
+    rule: str | None = None,
+    values: Mapping[str, Any] | None = None,
+    *,
+    model: str | Model | Sequence[str | Model] | None = None,
+    registry: Registry | None = None,
+    **keywords: Any,
+) -> Mixture:
+    """Fluids and polymers, each with its own model, or their names; "CO2@sorption" picks a source.
+
+    `model` is that of the names: one for all, a list with one for each, or "recommended". Without it they take the
+    model of the first component that is no name, or else the plugins' default.
+    A binary parameter such as k is one number for two components; for more, a symmetric matrix or a mapping such as
+    {("CO2", "PS"): 0.01}. It holds only for this rule and these pure sets. With dk_dT it is k + dk_dT (T - T_ref).
+    dry_density and k_swelling make the polymer a glass; see `Mixture.solubility`.
+    """
+    if isinstance(components, str | Mapping | set) or not isinstance(components, Iterable):
+        raise InputError(f"give the components as a list, not as {type(components).__name__}")
+    items = list(components)
+    if strays := [item for item in items if not isinstance(item, str | Fluid | Polymer)]:
+        raise InputError(f"a component is a fluid, a polymer or a name, not {type(strays[0]).__name__}")
+    check_count(len(items))
+    built = [
+        _named_component(item, wanted, registry) if isinstance(item, str) else item
+        for item, wanted in zip(items, _models(model, items, registry), strict=True)
+    ]
+    if (home := registry or getattr(model, "registry", None)) is not None:
+        built = [_in_registry(component, home) for component in built]
+    names_no_model = model is None and all(isinstance(item, str) for item in items)
+    mixed = assemble(built, rule, {**as_mapping(values), **keywords}, names_no_model=names_no_model)
+    warn_of_other_sets(mixed, [is_bare_name(item) for item in items])
+    return mixed

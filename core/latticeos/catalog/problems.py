@@ -1,0 +1,31 @@
+"""What is wrong with the files of stored sets."""
+
+from ..errors import LatticeosError, UnknownNameError
+from ..models import model as compose
+from ..plugin_api.registry import Registry, default_registry
+from .parameter_file import ParameterSet
+from .store import Store
+from .substances import find_substance
+
+
+def parameter_file_problems(registry: Registry | None = None) -> list[str]:
+    """Read every parameter file in full, and say what is wrong with each. The values are left to `fluid`."""
+    registry = default_registry() if registry is None else registry
+    store = Store(registry)
+    seen: dict[tuple[str, str, str], ParameterSet] = {}
+    for stored in (stored for content in store.everything() for stored in content.sets):
+        try:
+            substance = find_substance(stored.substance, registry)
+            try:
+                composed = compose(stored.model, registry)
+            except UnknownNameError:  # a set may be meant for a plugin that is not installed
+                continue
+            stored.si_values(composed, substance.molar_mass)
+        except LatticeosError as error:
+            text = str(error).partition("\n")[0]
+            store.note(text if text.startswith(stored.table.file) else f"{stored.table.place()}: {text}")
+            continue
+        first = seen.setdefault((substance.name, composed.key, stored.source.casefold()), stored)
+        if first != stored:
+            store.note(f"{stored.table.place()}: clashes with the set at {first.table.place()}. Remove one.")
+    return store.problems

@@ -1,0 +1,136 @@
+"""One component with its values: all that is known of a fluid or a polymer, behind its public face."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..errors import InputError, NoSolutionError
+from ..solvers.pure.critical import main_survey
+from ..solvers.pure.phase_map import PhaseMap
+from ..solvers.pure.singular_point import SingularPoint
+from ..solvers.pure.surface import Surface
+from .assembly import ROOM_TEMPERATURE, Terms, blame
+from .composition import Composition
+from .energy import Energy
+from .ideal_gas import IdealGas
+from .mixing import Makeup
+from .parameter_table import ParameterTable
+from .substance import Substance, ValidRange
+
+
+def stated_temperatures(terms: Terms) -> dict[str, tuple[float, float]]:
+    """The range of each term that states one."""
+    ranges = {}
+    for part, term in terms.instances:
+        with blame(part):
+            if (hint := term.temperature_range()) is not None:
+                ranges[part.name] = float(hint[0]), float(hint[1])
+    return ranges
+
+
+def trusted_temperatures(terms: Terms) -> tuple[float, float]:
+    """The range on which all terms agree."""
+    lows, highs = zip((0.0, math.inf), *stated_temperatures(terms).values(), strict=True)
+    return max(lows), min(highs)
+
+
+def make_surface(energy: Energy, values: Sequence[float], inner_critical: Sequence[float] = ()) -> Surface:
+    """A fluid's energy with values. `inner_critical` spares the search for that of what a transform wraps."""
+    terms = Terms(energy.parts, values)
+    rho_max = float(terms.rho_max(ROOM_TEMPERATURE))
+    if not 0 < rho_max < math.inf:
+        raise InputError(f"these values give {energy.parts[0].name} a close packing of {rho_max:g} mol/m3")
+    _, T_trusted = trusted_temperatures(terms)
+    if terms.transform is None:
+        return Surface(energy.equation, values, rho_max, T_trusted=T_trusted)
+    part, transform = terms.transform
+    if energy.inner and not inner_critical:
+        _, point = main_survey(make_surface(energy.inner, values[: energy.inner.equation.n_values]))
+        if point is None:
+            inner = "+".join(part.name for part in energy.inner.parts)
+            raise NoSolutionError(f"{part.name} needs the critical point of {inner}, which has none with these values")
+        inner_critical = point.T, point.rho
+    with blame(part):
+        imposed = transform.critical_point()
+        declared = (
+            None
+            if imposed is None
+            else SingularPoint(float(imposed[0]), float(imposed[1]), *transform.critical_exponents)
+        )
+    return Surface(
+        energy.equation,
+        values,
+        rho_max,
+        inner_critical=inner_critical or (math.nan, math.nan),
+        declared=declared,
+        T_trusted=T_trusted,
+    )
+
+
+class Constituent:
+    """`values` are by the names that a fluid or a polymer lists. Only a fluid has a `surface` and a `phase_map`.
+
+    limits: the valid range, or for a fluid that states none, the range that its terms do.
+    """
+
+    def __init__(
+        self,
+        composition: Composition,
+        values: Mapping[str, float],
+        *,
+        is_polymer: bool = False,
+        molar_mass: float | None,
+        ideal_gas: IdealGas | None = None,
+        substance: Substance | None,
+        valid_range: ValidRange | None,
+    ) -> None:
+        self.composition = composition
+        self.values = dict(values)
+        self.is_polymer = is_polymer
+        self.molar_mass = molar_mass
+        self.ideal_gas = ideal_gas
+        self.substance = substance
+        self.rule_constants: dict[type, dict[str, float]] = {}  # by `Component` class; some take a phase map to find
+        if is_polymer:
+            self.limits = valid_range or ValidRange()
+        else:
+            self.energy = composition.energy
+            self.surface = make_surface(self.energy, list(values.values()))
+            self.limits = valid_range or ValidRange(*trusted_temperatures(self.terms()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rebuild = functools.partial(
+            Constituent,
+            is_polymer=self.is_polymer,
+            molar_mass=self.molar_mass,
+            ideal_gas=self.ideal_gas,
+            substance=self.substance,
+            valid_range=self.limits,
+        )
+        return rebuild, (self.composition, self.values), {"rule_constants": self.rule_constants}
+
+    @property
+    def name(self) -> str:
+        return self.substance.name if self.substance else "polymer" if self.is_polymer else "fluid"
+
+    @property
+    def table(self) -> ParameterTable:
+        return self.composition.chain.table if self.is_polymer else self.composition.table
+
+    def terms(self) -> Terms:
+        """A fluid's terms, with plain values."""
+        return Terms(self.composition.parts, self.surface.parameters, self.surface.inner_critical)
+
+    @functools.cached_property
+    def phase_map(self) -> PhaseMap:
+        return PhaseMap(self.surface)
+
+    @property
+    def makeup(self) -> Makeup:
+        """Its part in the energy of a mixture, whose values are `term_values`."""
+        return self.composition.chain.makeup if self.is_polymer else self.composition.energy.as_makeup()
+
+    @property
+    def term_values(self) -> Sequence[float]:
+        return list(self.values.values()) if self.is_polymer else self.surface.values

@@ -1,0 +1,225 @@
+"""Components bound to their energy: what every calculation on a fluid, a polymer or a mixture starts from."""
+
+import functools
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..engine import BoundKernel
+from ..errors import InputError, LatticeosError, LatticeosWarning
+from ..plugin_api.parameters import parameters_of
+from ..solvers.mixture.equilibrium import TRACE
+from ..solvers.mixture.system import System
+from ..solvers.pure import properties
+from ..solvers.pure.singular_point import SingularPoint
+from ..solvers.pure.surface import Recipe
+from .binary import T_REF, component_names, slope_name
+from .constituent import Constituent
+from .energy import Energy, energy_under
+from .ideal_gas import IdealGas
+from .mixing import MixedTerms, MixtureValues, blame_rule, pairs
+from .rules import Rule
+
+_VACUUM = 1e-40  # mol/m3; stands in for a density of 0, by which a rule may divide
+
+
+class Medium:
+    """A lone fluid has no `rule`. `binary` holds a matrix for each of the rule's parameters and their slopes.
+
+    Its methods take mole fractions x with the components along the first axis. Where x is a pure fluid's, that fluid's
+    own equation answers, so that a pure feed behaves exactly as the fluid does.
+    """
+
+    def __init__(
+        self,
+        constituents: Sequence[Constituent],
+        rule: Rule | None = None,
+        binary: Mapping[str, Array] | None = None,
+        T_ref: float = T_REF,
+    ) -> None:
+        self.constituents = tuple(constituents)
+        self.names = tuple(component_names(constituents))
+        self.rule = rule
+        self.binary = dict(binary or {})
+        self.T_ref = T_ref
+        self._kernels: dict[Recipe, BoundKernel] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Medium, (self.constituents, self.rule, self.binary, self.T_ref)
+
+    @functools.cached_property
+    def energy(self) -> Energy:
+        if self.rule is None:
+            return self.constituents[0].energy
+        return energy_under(self.rule, [each.makeup for each in self.constituents])
+
+    @functools.cached_property
+    def temperature_limits(self) -> list[float]:
+        """For each component, the temperature at which the rule begins to fail."""
+        assert self.rule is not None
+        with blame_rule(self.rule):
+            components = [self.rule.component(**each.rule_constants[self.rule.component]) for each in self.constituents]
+            return [float(component.temperature_limit()) for component in components]
+
+    @functools.cached_property
+    def _mixture_values(self) -> MixtureValues:
+        assert self.rule is not None
+        molar_masses = np.array([each.molar_mass for each in self.constituents], dtype=float)
+        masses = np.where([each.is_polymer for each in self.constituents], 1.0, molar_masses)
+        names = list(parameters_of(self.rule.cls))
+        each_pair = pairs(len(self.constituents))
+        return MixtureValues(
+            molecules=(masses / molar_masses).tolist(),
+            masses=masses.tolist(),
+            constants=[list(each.rule_constants[self.rule.component].values()) for each in self.constituents],
+            term_values=[each.term_values for each in self.constituents],
+            T_limit=min(self.temperature_limits),
+            T_ref=self.T_ref,
+            binary=[[self.binary[name][pair] for pair in each_pair] for name in names],
+            slopes=[[self.binary[slope_name(name)][pair] for pair in each_pair] for name in names],
+        )
+
+    @functools.cached_property
+    def values(self) -> Sequence[float]:
+        """The run-time values of `energy`."""
+        return self.constituents[0].surface.values if self.rule is None else self._mixture_values.flattened()
+
+    @functools.cached_property
+    def system(self) -> System:
+        """As the solvers of mixtures see it."""
+        return System(self.energy.mixture_equation, self.values)
+
+    def mixed_terms(self, T: Array, concentrations: Array) -> MixedTerms:
+        """The rule and its conditions, on plain arrays."""
+        assert self.rule is not None
+        makeups = [each.makeup for each in self.constituents]
+        return MixedTerms(self.rule, makeups, self._mixture_values, T, list(concentrations))
+
+    @functools.cached_property
+    def _alone(self) -> list["Medium"]:
+        return [Medium([each]) for each in self.constituents]
+
+    def pure_feeds(self, x: Array) -> Iterator[tuple["Medium", Array]]:
+        """Each fluid that some of these compositions consist of alone, and a mask of those."""
+        is_present = x > 0
+        is_pure = is_present.sum(axis=0) == 1
+        if is_pure.any():
+            for i, constituent in enumerate(self.constituents):
+                if not constituent.is_polymer and (mask := is_pure & is_present[i]).any():
+                    yield self._alone[i], mask
+
+    def evaluate(self, recipe: Recipe, T: Array, rho: Array, x: Array) -> Array:
+        """The outputs of a recipe that sees only a_res(T, rho), at fixed composition."""
+        if self.rule is None:
+            return np.asarray(self.constituents[0].surface.kernel(recipe, 2)(T, rho))
+        if recipe not in self._kernels:
+            self._kernels[recipe] = self.energy.equation.bind(recipe, 2, self.values)
+        out: Array = self._kernels[recipe](T, rho, *np.maximum(x, TRACE))
+        for fluid, mask in self.pure_feeds(x):
+            out[:, mask] = fluid.evaluate(recipe, T[mask], rho[mask], x)
+        return out
+
+    def singular_point(self, x: Array) -> SingularPoint | None:
+        """The critical point that the model of each pure composition imposes."""
+        if self.rule is None:
+            return self.constituents[0].surface.declared
+        T, rho = np.full(x.shape[1:], np.nan), np.full(x.shape[1:], np.nan)
+        for fluid, mask in self.pure_feeds(x):
+            if point := fluid.singular_point(x):
+                T[mask], rho[mask] = point.location
+        return None if np.isnan(T).all() else SingularPoint(T, rho)
+
+    def residual_potentials(self, T: Array, rho: Array, x: Array) -> Array:
+        """Of each component at fixed T and V, over RT; of an absent one, at infinite dilution."""
+        concentrations = np.maximum(rho, _VACUUM) * np.maximum(x, TRACE)
+        return self.system.residual(T.ravel(), concentrations.reshape(len(x), -1)).gradient.reshape(x.shape)
+
+    def contributions(self, T: Array, rho: Array, x: Array) -> tuple[Array, Array]:
+        """Each term's share of a_res and of Z, in the order of `energy.share_names`. NaN where the total is."""
+        fractions = [] if self.rule is None else list(np.maximum(x, TRACE))
+        (total,) = self.evaluate(properties.a_res, T, rho, x)
+        of_energy, of_Z = np.split(self.energy.bind_shares(self.values)(T, rho, *fractions) + 0 * abs(total), 2)
+        return of_energy, of_Z
+
+    def is_liquid(self, T: Array, rho: Array, x: Array) -> Array:
+        """Of a lone phase. A pure fluid is a liquid below its critical temperature and above its critical density."""
+        if self.rule is None:
+            critical = self.constituents[0].phase_map.critical
+            return np.asarray((T < critical.T) & (rho > critical.rho)) if critical else np.zeros(T.shape, dtype=bool)
+        concentrations = np.maximum(rho, _VACUUM) * np.maximum(x, TRACE)
+        label = self.system.resembles_liquid(T.ravel(), concentrations.reshape(len(x), -1)).reshape(T.shape)
+        for fluid, mask in self.pure_feeds(x):
+            label[mask] = fluid.is_liquid(T[mask], rho[mask], x)
+        return label
+
+    def _subject(self, i: int) -> str:
+        return "the fluid" if len(self.names) == 1 else self.names[i]
+
+    @functools.cached_property
+    def ideal_gases(self) -> list[IdealGas]:
+        for i, each in enumerate(self.constituents):
+            if each.ideal_gas is None:
+                raise InputError(
+                    f"this needs an ideal-gas heat capacity, which {self._subject(i)} lacks: "
+                    "use fluid.replace(ideal_gas=lo.IdealGas(cp)), or the residual properties"
+                )
+        return [each.ideal_gas for each in self.constituents if each.ideal_gas]
+
+    def ideal_sum(self, of: Callable[[IdealGas], Array], x: Array) -> Array:
+        """The mole-fraction sum of a property of the ideal gases."""
+        if len(self.constituents) == 1:
+            return of(self.ideal_gases[0])
+        return np.asarray(sum(share * of(gas) for share, gas in zip(x, self.ideal_gases, strict=True)))
+
+    @functools.cached_property
+    def molar_masses(self) -> Array:
+        if any(each.molar_mass is None for each in self.constituents):
+            raise InputError("this needs a molar mass, which the fluid lacks: use fluid.replace(molar_mass=kg_per_mol)")
+        return np.array([each.molar_mass for each in self.constituents])
+
+    def molar_mass(self, x: Array) -> Array:
+        return np.asarray(sum(share * mass for share, mass in zip(x, self.molar_masses, strict=True)))
+
+
+def medium_of(subject: Any) -> Medium:
+    """What stands behind a Fluid, a Polymer or a Mixture. The rest of latticeos reaches it through this."""
+    medium: Medium = subject._medium
+    return medium
+
+
+def constituent_of(component: Any) -> Constituent:
+    """What stands behind a Fluid or a Polymer."""
+    return medium_of(component).constituents[0]
+
+
+def prepare_for_rule(rule: Rule, name: str, component: Any) -> Constituent:
+    """The constituent of a Fluid or a Polymer, once it has the constants that this rule needs of it."""
+    constituent = constituent_of(component)
+    if constituent.molar_mass is None:
+        raise InputError(f"{name} needs a molar mass to be mixed: use fluid.replace(molar_mass=kg_per_mol)")
+    if constituent.is_polymer:
+        constituent.composition.chain.check_terms(rule, name)
+    if rule.component not in constituent.rule_constants:
+        values = constituent.values if constituent.is_polymer else _constants_of_fluid(rule, name, component)
+        fields = parameters_of(rule.component)
+        if missing := [field for field in fields if field not in values]:
+            raise InputError(f"the rule {rule.cls.name!r} needs {', '.join(missing)}, which {name} lacks")
+        constituent.rule_constants[rule.component] = {field: float(values[field]) for field in fields}
+    return constituent
+
+
+def _constants_of_fluid(rule: Rule, name: str, fluid: Any) -> Mapping[str, float]:
+    if not rule.is_generic:  # a bare name must not turn ambiguous because of terms that the rule does not see
+        composition = constituent_of(fluid).composition
+        if len(rule.terms) < len(composition.parts):
+            fluid = fluid.with_model("+".join(rule.terms), registry=composition.registry)
+    with blame_rule(rule), warnings.catch_warnings():
+        warnings.simplefilter("ignore", LatticeosWarning)  # the rule probes states that the user never asked for
+        try:
+            return rule.component.from_properties(fluid)
+        except LatticeosError as error:
+            cause = error
+    raise InputError(f"the mixing rule {rule.cls.name!r} cannot take {name}: {cause}") from cause

@@ -1,0 +1,375 @@
+"""A mixture: components, a mixing rule and its binary parameters, and every calculation on them."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..arrays import Array, quiet
+from ..errors import InputError
+from ..plugin_api.terms import defines
+from ..solvers.mixture.equilibrium import TRACE, Equilibrium
+from ..solvers.mixture.homogeneous import residual_state
+from . import failures, sorption
+from .binary import T_REF, binary_parameters, component_names, matrix_of
+from .contributions import contributions
+from .diagrams import Diagram
+from .display import html_table, mixture_summary, text_table
+from .equilibria import Method, at_pressure, check_phase, find_phases, on_boundary, solve_state, two_phase_flash
+from .excess import excess
+from .fluids import Fluid, Model
+from .medium import Medium, constituent_of, medium_of, prepare_for_rule
+from .mixing import added_parts, blame_rule
+from .parameter_table import ParameterTable, as_mapping, real_number
+from .polymers import Polymer
+from .requests import Request, by_state, fractions, numbers, unwrap
+from .results import Coexistence, Contribution, Excess, Flash, ResidualState, Solubility, coexistence
+from .rules import Candidate, Rule, find_rule
+from .states import State
+
+MAX_COMPONENTS = 30
+SETTING_UNITS = {"T_ref": "K", "dry_density": "kg/m**3", "k_swelling": "1/Pa"}
+_SETTINGS = {"T_ref": T_REF, "dry_density": None, "k_swelling": 0.0}
+_FLASH = two_phase_flash()
+
+
+def check_count(count: int) -> None:
+    if not 1 <= count <= MAX_COMPONENTS:
+        raise InputError(f"a mixture has from 1 to {MAX_COMPONENTS} components, not {count}")
+
+
+def rule_of(components: Sequence[Fluid | Polymer], name: str | None) -> Rule:
+    """The rule of this name for these components, or else their default one."""
+    check_count(len(components))
+    constituents = [constituent_of(component) for component in components]
+    candidates = [
+        Candidate(label, each.composition.parts, each.is_polymer)
+        for label, each in zip(component_names(constituents), constituents, strict=True)
+    ]
+    return find_rule(candidates, [each.composition.registry for each in constituents], name)
+
+
+def binary_table(rule: Rule) -> ParameterTable:
+    """The rule's binary parameters with their slopes; a mixture's other settings stand as their other forms."""
+    return ParameterTable(f"the rule {rule.cls.name}", binary_parameters(rule.cls), SETTING_UNITS)
+
+
+class Mixture:
+    """Immutable. Make one with `lo.mixture` or `lo.load`.
+
+    Methods take SI and broadcast, as a fluid's do. A composition has its components along its last axis and sums to 1;
+    of two components, a lone number is the first one's fraction. `model` is None if the components' models differ.
+    """
+
+    components: tuple[Fluid | Polymer, ...]
+    names: tuple[str, ...]
+    model: Model | None
+    rule: str
+    T_ref: float
+    dry_density: float | None
+    k_swelling: float | tuple[float, ...]
+
+    def __init__(
+        self, components: Sequence[Fluid | Polymer], rule: str | None, values: Mapping[str, Any], remark: str = ""
+    ) -> None:
+        components = tuple(components)
+        chosen = rule_of(components, rule)
+        names = tuple(component_names([constituent_of(component) for component in components]))
+        constituents = [prepare_for_rule(chosen, *named) for named in zip(names, components, strict=True)]
+        self._table = binary_table(chosen)
+        given = _SETTINGS | self._table.listed(values)
+        binary = {}
+        for name, spec in self._table.specs.items():
+            default = (spec.default or 0.0) * (1 - np.eye(len(components)))
+            binary[name] = matrix_of(name, given.get(name, default), spec, constituents, default)
+        if (T_ref := real_number("T_ref", given["T_ref"], "K")) <= 0:
+            raise InputError(f"T_ref must be above 0 K, not {T_ref:g}")
+        self._medium = Medium(constituents, chosen, binary, T_ref)
+        self._by_name = dict(zip(names, components, strict=True))
+        self._has_polymer = any(each.is_polymer for each in constituents)
+        self._remark = remark  # for the printout, on how the components were chosen
+
+        dry_density: float | None = None
+        k_swelling: float | tuple[float, ...] = 0.0
+        if given["dry_density"] is not None or np.any(given["k_swelling"]):
+            dry_density, k_swelling = sorption.one_glass(
+                sorption.sorbent(self._medium), given["dry_density"], given["k_swelling"]
+            )
+        model = components[0].model
+        vars(self).update(
+            components=components,
+            names=names,
+            model=model if all(component.model == model for component in components) else None,
+            rule=chosen.cls.name,
+            T_ref=T_ref,
+            dry_density=dry_density,
+            k_swelling=k_swelling,
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"a mixture cannot be changed; mixture.replace({name}=...) makes a new one")
+        object.__setattr__(self, name, value)
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The binary parameters and their slopes in T: numbers for two components, else matrices."""
+        is_binary = len(self.components) == 2
+        return MappingProxyType({name: float(x[0, 1]) if is_binary else x for name, x in self._medium.binary.items()})
+
+    @property
+    def experimental(self) -> bool:
+        """Whether the rule has yet to be compared with published values."""
+        return self._medium.rule is not None and self._medium.rule.cls.experimental
+
+    def _values(self) -> dict[str, Any]:
+        binary = {name: matrix.tolist() for name, matrix in self._medium.binary.items()}
+        return binary | {name: getattr(self, name) for name in _SETTINGS}
+
+    def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Mixture":
+        """With other binary parameters, T_ref, dry_density or k_swelling. The rule and the pure sets stay."""
+        given = self._table.listed({**as_mapping(values), **keywords})
+        if "dry_density" in given and given["dry_density"] is None:
+            given.setdefault("k_swelling", 0.0)
+        medium = self._medium
+        for name in given.keys() & medium.binary.keys():
+            given[name] = matrix_of(
+                name, given[name], self._table.specs[name], medium.constituents, medium.binary[name]
+            )
+        return Mixture(self.components, self.rule, self._values() | given, self._remark)
+
+    def _volatile(self, what: str) -> Medium:
+        if self._has_polymer:
+            raise InputError(
+                f"{what} is not defined with a polymer, which has no fugacity: use solubility or mass_density"
+            )
+        return self._medium
+
+    def _feeds(self, name: str, mole_fractions: Any, mass_fractions: Any) -> Array:
+        """The amounts, in moles of a fluid and kg of a polymer, from either kind of fractions."""
+        if (mole_fractions is None) == (mass_fractions is None):
+            raise InputError(f"give either the mole fractions {name} or mass_fractions")
+        if mass_fractions is None:
+            return fractions(name, mole_fractions, self.names)
+        amounts = fractions("mass_fractions", mass_fractions, self.names) / self._medium.system.masses[:, 0]
+        return np.asarray(amounts / amounts.sum(axis=-1, keepdims=True))
+
+    def _find(self, method: Method, what: str, errors: str, z: Array, **inputs: Any) -> Equilibrium:
+        return find_phases(self._medium, method, what, errors, inputs, z, self._by_name)
+
+    def state(
+        self,
+        z: Any = None,
+        *,
+        mass_fractions: Any = None,
+        T: Any = None,
+        rho: Any = None,
+        P: Any = None,
+        h: Any = None,
+        s: Any = None,
+        vapor_fraction: Any = None,
+        phase: str = "stable",
+        errors: str = "raise",
+    ) -> State:
+        """The equilibrium state of a feed with mole fractions z, from the same pairs of inputs as a fluid's.
+
+        With (T, P), `phase` is as in `density`. With (T, rho), "homogeneous" gives the unsplit fluid. Where two states
+        have one vapor_fraction, as in a retrograde gas, this is the one of lower pressure or higher temperature.
+        """
+        medium = self._volatile("a state")
+        inputs = {"T": T, "rho": rho, "P": P, "h": h, "s": s, "vapor_fraction": vapor_fraction}
+        return solve_state(medium, inputs, phase, errors, self._feeds("z", z, mass_fractions), self._by_name)
+
+    def excess(
+        self, T: Any, P: Any, x: Any = None, phase: str = "stable", *, mass_fractions: Any = None, errors: str = "raise"
+    ) -> Excess:
+        """Excess properties and activity coefficients, over the pure components at the same T and P.
+
+        `phase` holds for them and for the mixture alike: "liquid" compares liquids, metastable ones if need be.
+        """
+        self._volatile("an excess property")
+        mixed = self.state(self._feeds("x", x, mass_fractions), T=T, P=P, phase=phase, errors=errors)
+        fluids = [component for component in self.components if isinstance(component, Fluid)]
+        return excess(self.names, fluids, mixed, phase, errors)
+
+    def contributions(
+        self, T: Any, rho: Any, x: Any = None, *, mass_fractions: Any = None, errors: str = "raise"
+    ) -> dict[str, Contribution]:
+        """Each term's share of a_res and the pressure of the unsplit fluid, after that of the "ideal gas"."""
+        return contributions(self._volatile("a share per mole"), T, rho, self._feeds("x", x, mass_fractions), errors)
+
+    def residual(self, T: Any, mass_concentrations: Any, *, errors: str = "raise") -> ResidualState:
+        """The rule's energy, pressure and chemical potentials, given the kg/m3 of each component."""
+        rows = numbers("mass_concentrations", mass_concentrations)
+        if rows.shape[-1:] != (len(self.names),) or (rows < 0).any():
+            raise InputError(f"mass_concentrations needs {len(self.names)} values, none negative, along its last axis")
+        found = Request("residual state", errors, [rows], T=T).solve_fields(
+            lambda T, concentrations: residual_state(self._medium.system, T, np.maximum(concentrations, TRACE)),
+            functools.partial(failures.of_outcome, self._medium),
+            cost=len(self.names) ** 2,
+        )
+        return ResidualState(unwrap(found.f_res), unwrap(found.P), by_state(found.potentials_per_kg))
+
+    def _one_phase(self, what: str, T: Any, P: Any, amounts: Array, phase: str, errors: str) -> Equilibrium:
+        check_phase(phase)
+        return self._find(at_pressure(phase, may_split=False), what, errors, amounts, T=T, P=P)
+
+    def density(self, T: Any, P: Any, x: Any, phase: str = "stable", *, errors: str = "raise") -> Any:
+        """Molar density of one phase with mole fractions x.
+
+        "stable" refuses a state that splits. "homogeneous" is the root of least Gibbs energy whether or not it splits;
+        "liquid" and "vapor" may be metastable.
+        """
+        self._volatile("a molar density")
+        return unwrap(self._one_phase("density", T, P, fractions("x", x, self.names), phase, errors).rho[0].copy())
+
+    def mass_density(
+        self, T: Any, P: Any, x: Any = None, phase: str = "stable", *, mass_fractions: Any = None, errors: str = "raise"
+    ) -> Any:
+        """`density` in kg/m3, from mole or mass fractions. With a polymer, give mass fractions and a phase."""
+        amounts = self._feeds("x", x, mass_fractions)
+        if self._has_polymer and (x is not None or phase == "stable"):
+            raise InputError(
+                "with a polymer, give mass_fractions and phase='homogeneous': whether so much gas stays dissolved is "
+                "not tested here, but by solubility"
+            )
+        found = self._one_phase("density", T, P, amounts, phase, errors)
+        return unwrap(np.asarray(found.rho[0] * (by_state(found.fractions[0]) @ self._medium.system.masses[:, 0])))
+
+    def ln_phi(self, T: Any, P: Any, x: Any, phase: str = "stable", *, errors: str = "raise") -> Any:
+        """ln of each fugacity coefficient; of an absent component, at infinite dilution. `phase` is as in `density`."""
+        medium = self._volatile("a fugacity coefficient")
+        return State(
+            medium, errors, self._one_phase("ln_phi", T, P, fractions("x", x, self.names), phase, errors)
+        ).ln_phi
+
+    def _boundary(self, what: str, z: Array, T: Any, P: Any, errors: str, **kind: bool) -> Coexistence:
+        if (T is None) == (P is None):
+            raise InputError(f"a {what} takes either T or P")
+        medium = self._volatile(f"a {what}")
+        fixed = {"T": T} if P is None else {"P": P}
+        return coexistence(medium, self._find(on_boundary(isothermal=P is None, **kind), what, errors, z, **fixed))
+
+    def bubble_point(self, x: Any, *, T: Any = None, P: Any = None, errors: str = "raise") -> Coexistence:
+        """Where a stable liquid of mole fractions x forms its first bubble, at T or at P."""
+        return self._boundary("bubble point", fractions("x", x, self.names), T, P, errors, bubble=True)
+
+    def dew_point(
+        self, y: Any, *, T: Any = None, P: Any = None, retrograde: bool = False, errors: str = "raise"
+    ) -> Coexistence:
+        """Where a stable gas forms a drop on compression or cooling; if `retrograde`, on expansion or heating."""
+        z = fractions("y", y, self.names)
+        return self._boundary("dew point", z, T, P, errors, bubble=False, retrograde=bool(retrograde))
+
+    @quiet
+    def flash(self, T: Any, P: Any, z: Any, *, errors: str = "raise") -> Flash:
+        """The stable state, of one phase or two, of a feed with mole fractions z. A third phase is an error."""
+        medium = self._volatile("a flash")
+        found = self._find(_FLASH, "flash", errors, fractions("z", z, self.names), T=T, P=P)
+        count = found.n_phases
+        resembles_liquid = np.array(found.is_liquid[0])
+        for _, mask in medium.pure_feeds(found.fractions[0]):  # the phase map does not say
+            concentrations = found.rho[0][mask] * np.maximum(found.fractions[0][:, mask], TRACE)
+            resembles_liquid[mask] = medium.system.resembles_liquid(found.T[mask], concentrations)
+        two_liquids = (count == 2) & found.is_liquid[1]
+        both = attrs.asdict(coexistence(medium, found), recurse=False)
+        T, P = (
+            unwrap(np.broadcast_to(numbers("T and P", x), count.shape).copy()) for x in (T, P)
+        )  # also where it failed
+        return Flash(
+            **both | {"T": T, "P": P},
+            n_phases=count if count.ndim else int(count),
+            vapor_fraction=unwrap(np.where(count == 1, 1.0 - resembles_liquid, found.amount[1])),
+            two_liquids=two_liquids if count.ndim else bool(two_liquids),
+        )
+
+    def pxy(self, T: float, points: int = 41) -> Coexistence:
+        """The isotherm of two fluids, from end to end, with more points where needed. A row of NaN is a gap."""
+        return Diagram(self._volatile("a phase diagram"), self._by_name, "T", T, points).run()
+
+    def txy(self, P: float, points: int = 41) -> Coexistence:
+        """As `pxy`, on an isobar."""
+        return Diagram(self._volatile("a phase diagram"), self._by_name, "P", P, points).run()
+
+    def solubility(
+        self, T: Any, P: Any, y: Any = None, *, dry_density: Any = None, k_swelling: Any = None, errors: str = "raise"
+    ) -> Solubility:
+        """Gas in the polymer at total pressure P. With several gases, y holds their mole fractions in the gas phase.
+
+        The polymer is a melt or rubber unless it has a `dry_density` (kg/m3), here or in the mixture. Then it is a
+        glass whose density falls to dry_density (1 - k_swelling P); k_swelling (1/Pa) may hold one value a gas,
+        along its last axis. Both broadcast with T and P.
+        """
+        system = sorption.sorbent(self._medium)
+        gases = [self.names[i] for i in sorption.gas_indices(self._medium)]
+        if y is None and len(gases) > 1:
+            raise InputError(f"give y, the mole fractions of {', '.join(gases)} in the gas phase")
+        dry_density = self.dry_density if dry_density is None else dry_density
+        glass = sorption.checked_glass(system, dry_density, self.k_swelling if k_swelling is None else k_swelling)
+        return sorption.solubility(self._medium, T, P, fractions("y", 1.0 if y is None else y, gases), glass, errors)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mixture):
+            return NotImplemented
+        return (self.components, self.rule, self._values()) == (other.components, other.rule, other._values())
+
+    def __hash__(self) -> int:
+        return hash((self.components, self.rule))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mixture, (self.components, self.rule, self._values(), self._remark)
+
+    def __str__(self) -> str:
+        """The components with their sources, the models and the rule."""
+        sources = [f" ({component.source})" if component.source else "" for component in self.components]
+        parts = " + ".join(name + source for name, source in zip(self.names, sources, strict=True))
+        return f"{parts}: {model_names(self)}, {self.rule} rule" + (" (experimental)" if self.experimental else "")
+
+    def __repr__(self) -> str:
+        return text_table(*mixture_summary(self, remarks(self)))
+
+    def _repr_html_(self) -> str:
+        return html_table(*mixture_summary(self, remarks(self)))
+
+
+def model_names(mixture: Mixture) -> str:
+    """The model, or each component's if they differ."""
+    return ", ".join(component.model.name for component in mixture.components[: 1 if mixture.model else None])
+
+
+def remarks(mixture: Mixture) -> list[str]:
+    """What a user should know of where a mixture's values come from."""
+    medium = medium_of(mixture)
+    n = len(mixture.names)
+    has_value = np.any([matrix != 0 for matrix in medium.binary.values()], axis=0)
+    n_lacking = n * (n - 1) // 2 - int(np.sum(has_value)) // 2
+    first = next(iter(medium.binary), None)
+    found = []
+    if first and n_lacking:
+        pairs = "" if n == 2 else f" for {n_lacking} of the {n * (n - 1) // 2} pairs"
+        found.append(f"It has no binary parameter{pairs}, so {first} is 0. Give one, or fit one to data.")
+    if np.any(has_value):
+        found.append("Its binary parameters are as given or fitted; they hold only for this rule and these pure sets.")
+    return found + ([mixture._remark] if mixture._remark else [])
+
+
+def cautions(mixture: Mixture) -> list[str]:
+    """Warnings for whoever puts these components together under this rule."""
+    medium = medium_of(mixture)
+    rule = medium.rule
+    assert rule is not None
+    with blame_rule(rule):
+        found = list(rule.cls.cautions(mixture._by_name))
+    if rule.is_generic and len(mixture.names) > 1:
+        parts = added_parts(rule, [each.makeup for each in medium.constituents])
+        found += [
+            f"the mixing rule {rule.cls.name!r} sees only whole pure models, so it ignores how the term {part.name} "
+            "joins unlike molecules. To keep that, give all components one classical term that has a rule, and no "
+            "transform."
+            for part in parts
+            if defines(part.cls, "mixture_f_res")
+        ]
+    return found

@@ -1,0 +1,125 @@
+"""A polymer: a chain of infinite or finite length that never evaporates."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import attrs
+import numpy as np
+
+from ..errors import InputError
+from .binary import binary_parameters
+from .constituent import Constituent
+from .details import check_types, checked_molar_mass, modified
+from .display import component_summary, html_table, text_table
+from .equilibria import at_pressure, find_phases
+from .fluids import Model, composition_of, model
+from .medium import Medium, prepare_for_rule
+from .parameter_table import ByParameter, as_mapping
+from .requests import NONNEGATIVE_P, unwrap
+from .substance import Substance, ValidRange
+
+_DETAILS = ("molar_mass", "substance", "source", "valid_range")
+_MELT = at_pressure("homogeneous", may_split=False)._replace(cost=4, demands=NONNEGATIVE_P)
+
+
+def chain_mass(value: Any) -> float:
+    """A polymer's molar mass, which is infinite unless it is given."""
+    if value is None or (isinstance(value, float) and value == math.inf):
+        return math.inf
+    return checked_molar_mass(value)
+
+
+def polymer_values(
+    model: Model, given: Mapping[str, Any], base: Mapping[str, float] | None = None, molar_mass: Any = None
+) -> dict[str, float]:
+    """Every parameter of a polymer of this model, from values in any spelling or form on top of `base`."""
+    chain = composition_of(model).chain
+    return chain.table.complete(chain.converted(base or {}, chain.table.numbers(given), chain_mass(molar_mass)))
+
+
+@attrs.frozen(repr=False, slots=False)
+class Polymer:
+    """Immutable. Make one with `lo.polymer` or `lo.load`. `molar_mass` is infinite for an infinite chain."""
+
+    model: Model
+    _values: dict[str, float] = attrs.field(hash=False)
+    molar_mass: float = attrs.field(default=math.inf, converter=chain_mass)
+    substance: Substance | None = None
+    source: str | None = None
+    valid_range: ValidRange | None = None
+
+    def __attrs_post_init__(self) -> None:
+        check_types({name: getattr(self, name) for name in _DETAILS})
+        prepare_for_rule(composition_of(self.model).chain.rule, "the polymer", self)
+
+    @functools.cached_property
+    def _medium(self) -> Medium:
+        composition = composition_of(self.model)
+        constituent = Constituent(
+            composition,
+            self._values,
+            is_polymer=True,
+            molar_mass=self.molar_mass,
+            substance=self.substance,
+            valid_range=self.valid_range,
+        )
+        rule = composition.chain.rule
+        return Medium([constituent], rule, dict.fromkeys(binary_parameters(rule.cls), np.zeros((1, 1))))
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """Read-only, by bare or qualified name; it lists the shortest names."""
+        return ByParameter(composition_of(self.model).chain.table, self._values)
+
+    def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Polymer":
+        """A new polymer with some values changed, or with another molar_mass, substance, source or valid_range."""
+        return self.with_model(self.model, values, **keywords)
+
+    def with_model(self, text: str | Model, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Polymer":
+        """A new polymer of another model, with the values of the terms that both have."""
+        new = model(text, keywords.pop("registry", self.model.registry))
+        given = {**as_mapping(values), **keywords}
+        details = {name: given.pop(name) for name in _DETAILS if name in given}
+        own = {composition_of(self.model).chain.qualified[name]: x for name, x in self._values.items()}
+        kept = {name: own[full] for name, full in composition_of(new).chain.qualified.items() if full in own}
+        complete = polymer_values(new, given, kept, details.get("molar_mass", self.molar_mass))
+        if new != self.model or complete != self._values:
+            details.setdefault("source", modified(self.source))
+        return attrs.evolve(self, model=new, values=complete, **details)
+
+    def mass_density(self, T: Any, P: Any, *, errors: str = "raise") -> Any:
+        """Of the melt or rubber, kg/m3. P may be 0."""
+        return unwrap(find_phases(self._medium, _MELT, "density", errors, {"T": T, "P": P}, np.ones(1)).rho[0].copy())
+
+    def specific_volume(self, T: Any, P: Any, *, errors: str = "raise") -> Any:
+        """m3/kg."""
+        return 1 / self.mass_density(T, P, errors=errors)
+
+    def density(self, T: Any, P: Any, *, errors: str = "raise") -> Any:
+        """mol/m3, of a chain that has a molar mass."""
+        if math.isinf(self.molar_mass):
+            self._refuse()
+        return self.mass_density(T, P, errors=errors) / self.molar_mass
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        """Not defined for a polymer."""
+        if math.isinf(self.molar_mass):
+            raise InputError("an infinite chain has no molar properties: use mass_density or specific_volume")
+        raise InputError(
+            "a polymer has only density, mass_density and specific_volume. "
+            "For the rest, make a fluid of the same values and molar mass with lo.model(...).fluid(...)"
+        )
+
+    a_res = pressure = state = saturation = transitions = spinodal = contributions = _refuse
+    critical_point = critical_points = second_virial = third_virial = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Polymer, (self.model, self._values, *(getattr(self, name) for name in _DETAILS))
+
+    def __repr__(self) -> str:
+        return text_table(*component_summary(self))
+
+    def _repr_html_(self) -> str:
+        return html_table(*component_summary(self))

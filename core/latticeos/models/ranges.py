@@ -1,0 +1,79 @@
+"""Warnings for results that lie outside the range in which their parameters hold."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, quiet
+from ..errors import ExtrapolationWarning, warn
+from ..plugin_api.mixing import MixingRule
+from ..solvers.mixture.equilibrium import Equilibrium
+from .constituent import Constituent, stated_temperatures
+from .medium import Medium
+from .mixing import blame_rule
+from .substance import ValidRange
+
+
+def _is_outside(limits: ValidRange, T: Array, P: Array | None) -> bool:
+    return bool(T.size) and (
+        (limits.T_min > 0 and np.fmin.reduce(T, axis=None) < limits.T_min)
+        or (limits.T_max < np.inf and np.fmax.reduce(T, axis=None) > limits.T_max)
+        or (limits.P_max < np.inf and P is not None and P.size > 0 and np.fmax.reduce(P, axis=None) > limits.P_max)
+    )
+
+
+def _advice(constituent: Constituent, T: Array, is_mixed: bool) -> str:
+    if constituent.is_polymer:
+        is_cold = is_mixed and np.fmin.reduce(T, axis=None) < constituent.limits.T_min
+        return " (it is taken as a melt; for a glass, give its dry_density)" if is_cold else ""
+    # Beyond a term's own range it is the equation that fails, not just the values.
+    hottest = np.fmax.reduce(T, axis=None)
+    ranges = stated_temperatures(constituent.terms()) if hottest > constituent.limits.T_max else {}
+    names = " or ".join(name for name, (_, high) in ranges.items() if hottest > high)
+    return names and f". Above that, results can be grossly wrong: choose a model without {names}"
+
+
+def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Array | None = None) -> None:
+    """Warn once of all components whose range is left. `is_present` has a mask of the states for each component."""
+    sentences = []
+    is_mixed = len(medium.names) > 1
+    for i, constituent in enumerate(medium.constituents):
+        if not _is_outside(constituent.limits, T, P):
+            continue
+        own_T = T if is_present is None else np.where(is_present[i], T, np.nan)
+        own_P = P if is_present is None or P is None else np.where(is_present[i], P, np.nan)
+        if _is_outside(constituent.limits, own_T, own_P):
+            name = medium.names[i] if is_mixed or constituent.substance else f"this {constituent.name}"
+            subject = name if is_mixed else f"{name} ({constituent.composition.name})"
+            advice = _advice(constituent, own_T, is_mixed)
+            sentences.append(f"the parameters of {subject} are valid for {constituent.limits}{advice}")
+    if sentences:
+        warn(f"extrapolating: {'; '.join(sentences)}", ExtrapolationWarning)
+
+
+def check_ideal_gases(medium: Medium, T: Array, x: Array) -> None:
+    """Warn if the heat capacity of a component that is present is used outside its range."""
+    sentences = []
+    for name, gas, share in zip(medium.names, medium.ideal_gases, x, strict=True):
+        if (((T < gas.T_min) | (T > gas.T_max)) & (share > 0)).any():
+            whose = "" if len(medium.names) == 1 else f" of {name}"
+            sentences.append(f"the ideal-gas heat capacity{whose} is stated for {gas.T_min:g} to {gas.T_max:g} K only")
+    if sentences:
+        warn("; ".join(sentences), ExtrapolationWarning)
+
+
+@quiet
+def check_phases(medium: Medium, found: Equilibrium, components: Mapping[str, Any]) -> None:
+    """Let the mixing rule warn of the phases that were found."""
+    if medium.rule is None or medium.rule.cls.extrapolations is MixingRule.extrapolations:
+        return
+    fractions = np.moveaxis(found.fractions, 1, 0)
+    is_mixed = (found.rho > 0) & ((fractions > 0).sum(axis=0) > 1)
+    if is_mixed.any():
+        T = np.broadcast_to(found.T, found.rho.shape)[is_mixed]
+        mixed = medium.mixed_terms(T, found.rho[is_mixed] * fractions[:, is_mixed])
+        with blame_rule(medium.rule):
+            sentences = list(mixed.instance.extrapolations(mixed.conditions, components))
+        if sentences:
+            warn(f"extrapolating: {'; '.join(sentences)}", ExtrapolationWarning)

@@ -1,0 +1,66 @@
+"""A mixture's energy as the solvers see it, and the kernels of its derivatives."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ... import engine
+from ...engine import BoundKernel, Number, Program
+from ..recipes import solver_key
+
+Recipe: TypeAlias = Callable[..., Sequence[Number]]  # recipe(mixture: TracedMixture, *inputs) -> outputs
+
+
+class MixtureEquation:
+    """program(T, *concentrations, *values) gives f = A_res/(VRT) and the packing, for n components.
+
+    The values begin with each component's moles per unit of amount, and then its kg per unit of amount.
+    The packing is proportional to the density, and no state reaches `ceiling`. If that is 1, the pressure diverges
+    there. Otherwise it is only a bound: the true limit lies near 1, moves with T, and shows by f being NaN beyond it.
+    """
+
+    def __init__(self, program: Program, n: int, ceiling: float) -> None:
+        self.program = program
+        self.n = n
+        self.ceiling = ceiling
+
+    def bind(self, recipe: Recipe, n_inputs: int, values: Sequence[float]) -> BoundKernel:
+        """The recipe's kernel, which is compiled on first use, with these values."""
+
+        def traced(parameters: Sequence[Number], *inputs: Number) -> Sequence[Number]:
+            return recipe(TracedMixture(self, parameters), *inputs)
+
+        key = f"{self.program.fingerprint} {self.ceiling} {solver_key(recipe)}"
+        return engine.kernel(key, traced, len(values), n_inputs).bind(values)
+
+
+class TracedMixture:
+    """An equation as recipes see it."""
+
+    def __init__(self, equation: MixtureEquation, values: Sequence[Number]) -> None:
+        self._program = equation.program
+        self._values = values
+        self.ceiling = equation.ceiling
+        self.molecules = values[: equation.n]
+
+    def energy_and_packing(self, T: Number, concentrations: Sequence[Number]) -> list[Number]:
+        return self._program(T, *concentrations, *self._values)
+
+
+def unit_vector(index: Number, n: int) -> list[Number]:
+    """1 at a place that is known only at run time, and 0 at the others."""
+    return [np.where(index == place, 1.0, 0.0) for place in range(n)]
+
+
+def curvature(mixture: TracedMixture, T: Number, i: Number, j: Number, *c: Number) -> Sequence[Number]:
+    """f, its derivative by c_i, that by c_i and c_j, and the packing.
+
+    The indices are inputs, so that the code grows only as fast as the rule itself with the number of components.
+    """
+    a, b = engine.variable(), engine.variable()
+    directions = zip(c, unit_vector(i, len(c)), unit_vector(j, len(c)), strict=True)
+    f, packing = mixture.energy_and_packing(T, [x + a * along_i + b * along_j for x, along_i, along_j in directions])
+    (first,) = engine.differentiate([f], a)
+    (second,) = engine.differentiate([first], b)
+    return engine.substitute([f, first, second, packing], [a, b], [0.0, 0.0])

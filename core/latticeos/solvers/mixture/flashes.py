@@ -1,0 +1,207 @@
+"""Equilibria that are given by an enthalpy, entropy, density or vapour fraction: searches over isothermal flashes.
+
+Each search keeps a bracket, so it cannot stray, and every state that it visits has passed the test of stability.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from ...arrays import Array
+from ...constants import R
+from ..search import close_in, find_temperature
+from .bubble_dew import boundary
+from .equilibrium import MAX_PHASES, Equilibrium, Outcome
+from .system import System
+from .tp_flash import tp_flash
+
+Quantity: TypeAlias = Callable[[Equilibrium], Array]
+Flash: TypeAlias = Callable[[Array, Array], Equilibrium]  # (the T or P that is sought, indices of the states)
+
+_CLOSE_ENOUGH = 1e-12  # of a quantity whose scale is 1; a flash itself is no more exact
+_SAME_PHASE = 1e-5  # relative; between neighbouring floats even a near-critical phase moves less
+_COLDEST = 0.1  # K
+_NODES = np.linspace(0, 1, 13)[1:-1, None]
+_ZOOMS = 4
+_FAR = {"P": 1e3, "T": 4.0}  # how far to look, as a factor, from a boundary whose two-phase range has no other end
+
+
+def _searched(flash: Flash, miss: Callable[[Equilibrium, Array], Array]) -> Callable[[Array, Array], Array]:
+    """The miss as a function of the T or P that is sought. NaN where the flash fails."""
+
+    def function(unknown: Array, index: Array) -> Array:
+        found = flash(unknown, index)
+        value = np.where(found.outcome == Outcome.SOLVED, miss(found, index), np.nan)
+        return np.where(abs(value) < _CLOSE_ENOUGH, 0.0, value)
+
+    return function
+
+
+def _merged(first: Equilibrium, second: Equilibrium, share: Array, system: System) -> Equilibrium:
+    """One state of each pair of neighbours, of which `second` has the given share.
+
+    Most pairs have the same phases. Those on either side of a three-phase line or an azeotrope do not, and the state
+    between them holds the phases of both.
+    """
+    rho = np.concatenate([first.rho, second.rho])
+    fractions = np.concatenate([first.fractions, second.fractions])
+    amount = np.concatenate([(1 - share) * first.amount, share * second.amount])
+    is_liquid = np.concatenate([first.is_liquid, second.is_liquid])
+    for new in range(len(first.rho), len(rho)):
+        for old in range(len(first.rho)):
+            apart = abs(np.log(rho[new] / rho[old])) + abs(fractions[new] - fractions[old]).max(axis=0)
+            same = np.flatnonzero(apart < _SAME_PHASE)
+            weight = np.nan_to_num(amount[new, same] / (amount[old, same] + amount[new, same]))
+            rho[old, same] = 1 / ((1 - weight) / rho[old, same] + weight / rho[new, same])
+            fractions[old][:, same] += weight * (fractions[new][:, same] - fractions[old][:, same])
+            amount[old, same] += amount[new, same]
+            amount[new, same] = 0.0
+            rho[new, same] = np.nan
+    rho[amount == 0] = np.nan
+
+    packing = np.array([system.residual(first.T, c).packing for c in rho[:, None] * fractions])
+    order = np.argsort(-packing, axis=0)[:MAX_PHASES]  # NaN sorts last
+    outcome = np.where(share > 0, np.maximum(first.outcome, second.outcome), first.outcome)
+    return Equilibrium(
+        outcome=np.where((amount > 0).sum(axis=0) > MAX_PHASES, Outcome.UNCONVERGED, outcome),
+        T=first.T,
+        P=first.P,
+        rho=np.take_along_axis(rho, order, axis=0),
+        fractions=np.take_along_axis(fractions, order[:, None], axis=0),
+        amount=np.take_along_axis(amount, order, axis=0),
+        is_liquid=np.take_along_axis(is_liquid, order, axis=0),
+    )
+
+
+def _state_between(system: System, flash: Flash, ends: Array, values: Array, failure: Array | Outcome) -> Equilibrium:
+    """The state at the zero that a search has enclosed between two `ends`, the better one last."""
+    result = Equilibrium.empty(len(system.masses), ends.shape[1])
+    result.outcome[:] = failure
+    solved = np.flatnonzero(~np.isnan(ends[1]))
+    result.put(solved, flash(ends[1, solved], solved))
+    if len(inexact := solved[values[1, solved] != 0]):
+        share = values[1, inexact] / (values[1, inexact] - values[0, inexact])
+        result.put(inexact, _merged(result.pick(inexact), flash(ends[0, inexact], inexact), share, system))
+    return result
+
+
+def _search_from(
+    system: System, flash: Flash, miss: Callable[[Equilibrium, Array], Array], start: Array, absent: Outcome
+) -> Equilibrium:
+    """Walk from `start` until the miss, which must rise, changes sign. `absent` is the outcome if it never does."""
+    lowest, highest = np.full((2, len(start)), np.nan)
+    searched = _searched(flash, miss)
+
+    def recorded(unknown: Array, index: Array) -> Array:
+        value = searched(unknown, index)
+        lowest[index] = np.fmin(lowest[index], value)
+        highest[index] = np.fmax(highest[index], value)
+        return value
+
+    ends, values = find_temperature(recorded, start, recorded(start, np.arange(len(start))), 0.05)
+    never_changes_sign = lowest * highest > 0
+    return _state_between(system, flash, ends, values, np.where(never_changes_sign, absent, Outcome.UNCONVERGED))
+
+
+def at_pressure(system: System, P: Array, z: Array, target: Array, quantity: Quantity, start: Array) -> Equilibrium:
+    """The state where `quantity`, which must rise with T along an isobar and have a scale of 1, equals `target`."""
+
+    def flash(T: Array, index: Array) -> Equilibrium:
+        return tp_flash(system, np.maximum(T, _COLDEST), P[index], z[:, index])
+
+    def miss(found: Equilibrium, index: Array) -> Array:
+        return np.where(found.T > _COLDEST, quantity(found) - target[index], np.nan)
+
+    return _search_from(system, flash, miss, start, Outcome.NO_SUCH_TEMPERATURE)
+
+
+def at_density(system: System, T: Array, z: Array, rho: Array, unsplit_P: Array) -> Equilibrium:
+    """The state with this overall molar density. The search begins at the pressure of the unsplit feed."""
+
+    def flash(P: Array, index: Array) -> Equilibrium:
+        return tp_flash(system, T[index], P, z[:, index])
+
+    def miss(found: Equilibrium, index: Array) -> Array:
+        return np.asarray(1 - rho[index] * np.nansum(found.amount / found.rho, axis=0))
+
+    return _search_from(
+        system, flash, miss, np.where(unsplit_P > 0, unsplit_P, 0.01 * rho * R * T), Outcome.NO_SUCH_PRESSURE
+    )
+
+
+def at_vapor_fraction(system: System, fixed: Array, z: Array, fraction: Array, *, isothermal: bool) -> Equilibrium:
+    """The state with this share of vapour, at a `fixed` T or P. Of two such states, the one nearer to the gas."""
+    result = Equilibrium.empty(len(z), len(fixed))
+    for share, bubble in ((0, True), (1, False)):
+        if len(index := np.flatnonzero(fraction == share)):
+            result.put(index, boundary(system, fixed[index], z[:, index], isothermal=isothermal, bubble=bubble))
+    if len(index := np.flatnonzero((fraction > 0) & (fraction < 1))):
+        result.put(index, _inside(system, fixed[index], z[:, index], fraction[index], isothermal))
+    return result
+
+
+def _two_phase_range(system: System, fixed: Array, z: Array, isothermal: bool) -> tuple[Array, Array, Array]:
+    """The T or P at both ends, the dew point first if there is one; the vapour fractions there; and the outcomes."""
+
+    def end(index: Array, bubble: bool, retrograde: bool = False) -> tuple[Array, Array]:
+        point = boundary(system, fixed[index], z[:, index], isothermal=isothermal, bubble=bubble, retrograde=retrograde)
+        return np.where(point.outcome == Outcome.SOLVED, point.P if isothermal else point.T, np.nan), point.outcome
+
+    everything = np.arange(len(fixed))
+    dew, outcome = end(everything, bubble=False)
+    bubble, _ = end(everything, bubble=True)
+    has_dew = ~np.isnan(dew)
+    ends = np.array([np.where(has_dew, dew, bubble), np.where(has_dew, bubble, np.nan)])
+    fractions = np.array([has_dew * 1.0, np.where(np.isnan(ends[1]), np.nan, 0.0)])
+    if len(index := np.flatnonzero(has_dew & np.isnan(bubble))):
+        ends[1, index], _ = end(index, bubble=False, retrograde=True)
+        fractions[1, index] = np.where(np.isnan(ends[1, index]), np.nan, 1.0)
+    factor = _FAR["P"] if isothermal else 1 / _FAR["T"]  # towards the liquid
+    ends[1] = np.where(np.isnan(ends[1]), ends[0] * np.where(has_dew, factor, 1 / factor), ends[1])
+    return ends, fractions, np.where(np.isnan(ends[0]), outcome, Outcome.NO_SUCH_FRACTION)
+
+
+def _inside(system: System, fixed: Array, z: Array, fraction: Array, isothermal: bool) -> Equilibrium:
+    """`at_vapor_fraction` for shares between 0 and 1."""
+    ends, end_fractions, failure = _two_phase_range(system, fixed, z, isothermal)
+    values = end_fractions - fraction
+    has_both_ends = values[0] * values[1] < 0
+
+    def flash(unknown: Array, index: Array) -> Equilibrium:
+        T, P = (fixed[index], unknown) if isothermal else (unknown, fixed[index])
+        return tp_flash(system, T, P, z[:, index])
+
+    def miss(found: Equilibrium, index: Array) -> Array:
+        # Between a dew and a bubble point a lone phase is the gas or the liquid. Elsewhere its label means nothing.
+        lone = np.where(has_both_ends[index], 1.0 - found.is_liquid[0], np.nan)
+        return np.asarray(np.where(found.n_phases > 1, found.vapor_fraction, lone) - fraction[index])
+
+    searched = _searched(flash, miss)
+    _scan(searched, ends, values, np.flatnonzero(~has_both_ends & ~np.isnan(ends[0])))
+    failure[values[0] * values[1] <= 0] = Outcome.UNCONVERGED
+    result = _state_between(system, flash, *close_in(searched, ends, values), failure)
+    # Where the lighter phase merely begins to be called a liquid, the share leaps although no phase appears.
+    is_off = (result.outcome == Outcome.SOLVED) & ~(abs(result.vapor_fraction - fraction) < 1e-6)
+    result.outcome[is_off] = Outcome.NO_SUCH_FRACTION
+    return result
+
+
+def _scan(miss: Callable[[Array, Array], Array], ends: Array, values: Array, index: Array) -> None:
+    """Move both ends, in place, to the first change of sign; failing that, zoom in on the nearest approach to one."""
+    for _ in range(_ZOOMS):
+        if not len(index):
+            return
+        first, last = ends[:, index]
+        inner = first * (last / first) ** _NODES
+        found = miss(inner.ravel(), np.tile(index, len(inner))).reshape(inner.shape)
+        nodes = np.vstack([first, inner, last])
+        misses = np.vstack([values[0, index], found, values[1, index]])
+        crosses = misses[:-1] * misses[1:] <= 0
+        nearest = np.where(np.isnan(misses), np.inf, abs(misses)).argmin(axis=0)
+        is_found = crosses.any(axis=0)
+        before = np.where(is_found, crosses.argmax(axis=0), np.maximum(nearest - 1, 0))
+        after = np.where(is_found, before + 1, np.minimum(nearest + 1, len(nodes) - 1))
+        ends[:, index] = np.take_along_axis(nodes, np.array([before, after]), axis=0)
+        values[:, index] = np.take_along_axis(misses, np.array([before, after]), axis=0)
+        index = index[~is_found]

@@ -1,0 +1,75 @@
+"""The van der Waals one-fluid rule."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+import latticeos as lo
+
+from .term import attraction_shape, covolume, root_of_attraction
+
+
+@attrs.frozen
+class CriticalConstants(lo.Component):
+    """The parameters of the pure fluid, and its molar mass."""
+
+    describes_polymers = False
+
+    Tc: float = lo.parameter(unit="K", description="critical temperature")
+    Pc: float = lo.parameter(unit="Pa", description="critical pressure")
+    omega: float = lo.parameter(description="acentric factor")
+    M: float = lo.parameter(unit="kg/mol", description="molar mass")
+
+    @classmethod
+    def from_fluid(cls, parameters: Mapping[str, float], molar_mass: float) -> Mapping[str, float]:
+        return {"Tc": parameters["Tc"], "Pc": parameters["Pc"], "omega": parameters["omega"], "M": molar_mass}
+
+    @property
+    def b(self) -> Any:
+        return covolume(self.Tc, self.Pc)
+
+    def close_packed_density(self) -> Any:
+        return self.M / self.b
+
+    def segments_per_kg(self) -> Any:
+        return 1 / self.M
+
+
+def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+@attrs.frozen
+class VanDerWaals(lo.MixingRule):
+    """The mixture is one Peng-Robinson fluid, with
+
+    a = sum_ij x_i x_j (1 - k_ij) sqrt(a_i a_j),   b = sum_ij x_i x_j (1 - l_ij) (b_i + b_j) / 2
+    """
+
+    name, model, component = "van_der_waals", "pr", CriticalConstants
+    default = True
+    fallback = True  # a plugin that brought the first rule for `pr` keeps its place
+
+    k: Sequence[Sequence[Any]] = lo.parameter(default=0.0, bounds=(-2, 1), description="shortfall of the unlike a")
+    l: Sequence[Sequence[Any]] = lo.parameter(  # noqa: E741
+        default=0.0, bounds=(-2, 0.99), fixed=True, description="shortfall of the unlike b"
+    )
+
+    def packing(self, s: lo.MixtureConditions) -> Any:
+        c, b = s.molar_concentrations, [each.b for each in s.components]
+        unlike = [
+            [(1 - l_ij) * (b_i + b_j) / 2 for l_ij, b_j in zip(row, b, strict=True)]
+            for row, b_i in zip(self.l, b, strict=True)
+        ]
+        return _dot(c, [_dot(c, row) for row in unlike]) / sum(c)
+
+    def f_res(self, s: lo.MixtureConditions) -> Any:
+        c, eta = s.molar_concentrations, self.packing(s)
+        roots = [
+            c_i * root_of_attraction(s.T, each.Tc, each.Pc, each.omega)
+            for c_i, each in zip(c, s.components, strict=True)
+        ]
+        attraction = _dot(roots, [_dot(roots, [1 - k_ij for k_ij in row]) for row in self.k])  # a rho^2
+        return -sum(c) * np.log1p(-eta) - attraction / (lo.R * s.T) * attraction_shape(eta)

@@ -1,0 +1,112 @@
+"""The rule."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+import latticeos as lo
+
+from .scales import Scales
+
+_UNEQUAL = 4.0  # a ratio of critical volumes; the pairs that were seen to split wrongly lie above it
+_FAR_ABOVE = 2.0  # T/Tc
+
+
+def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+def _pair_sum(weights: Sequence[Any], pair: Callable[[int, int], Any]) -> Any:
+    return _dot(weights, [_dot(weights, [pair(i, j) for j in range(len(weights))]) for i in range(len(weights))])
+
+
+def _imposing_term(fluid: lo.Fluid) -> str | None:
+    """The name of a transform that imposes a critical point. Such models are sound only near their fitted range."""
+    name, last = list(fluid.model.terms.items())[-1]
+    imposes = issubclass(last, lo.Transform) and last.critical_point is not lo.Transform.critical_point
+    return name if imposes else None
+
+
+@attrs.frozen
+class CorrespondingStates(lo.MixingRule):
+    """Each component's own a_res, taken where all have the same reduced attraction theta and free volume u.
+
+        theta_i = (1 + kappa_i) sqrt(Tc_i / T) - kappa_i
+        V = sum_i x_i vc_i,   B = sum_i x_i b_i,   W = sum_ij x_i x_j (1 - l_ij) (vc_i + vc_j) / 2
+        theta^2 = sum_ij x_i x_j (1 - k_ij) sqrt(vc_i vc_j) theta_i theta_j / W
+        u = (V / (W rho) - B) / (V - B)
+        T_i = Tc_i [(1 + kappa_i) / (theta + kappa_i)]^2,   v_i = b_i + u (vc_i - b_i)
+        a_res = sum_i (x_i vc_i / V) a_res_i(T_i, 1 / v_i)
+
+    So the components reach their critical points together, and close packing together. The rule is our own. For
+    Peng-Robinson components it is the van der Waals rule, so a Peng-Robinson k is a good start.
+    """
+
+    name, model, component = "states", "*", Scales
+    default = True
+
+    k: Sequence[Sequence[Any]] = lo.parameter(
+        default=0.0, bounds=(-2, 1), description="shortfall of the unlike attraction"
+    )
+    l: Sequence[Sequence[Any]] = lo.parameter(  # noqa: E741
+        default=0.0, bounds=(-2, 0.99), fixed=True, description="shortfall of the unlike volume"
+    )
+
+    # Sums are over concentrations c_i = x_i rho, so each carries a power of rho that cancels in the end.
+
+    def _size(self, s: lo.MixtureConditions) -> Any:
+        """W rho."""
+        c, scales = s.molar_concentrations, s.components
+        return _pair_sum(c, lambda i, j: (1 - self.l[i][j]) * (scales[i].vc + scales[j].vc) / 2) / sum(c)
+
+    def _temperatures(self, s: lo.MixtureConditions) -> list[Any]:
+        """Each T_i."""
+        c = s.molar_concentrations
+        roots = [c_i * (np.sqrt(each.vc) * each.attraction(s.T)) for c_i, each in zip(c, s.components, strict=True)]
+        theta = np.sqrt(_pair_sum(roots, lambda i, j: 1 - self.k[i][j]) / (sum(c) * self._size(s)))
+        return [each.temperature(theta) for each in s.components]
+
+    def packing(self, s: lo.MixtureConditions) -> Any:
+        c = s.molar_concentrations
+        return self._size(s) * _dot(c, [each.b for each in s.components]) / _dot(c, [each.vc for each in s.components])
+
+    def f_res(self, s: lo.MixtureConditions, fluids: Sequence[Any]) -> Any:  # type: ignore[override]
+        c = s.molar_concentrations
+        volumes = [c_i * each.vc for c_i, each in zip(c, s.components, strict=True)]
+        V = sum(volumes)
+        B = _dot(c, [each.b for each in s.components])
+        u = (V / self._size(s) - B) / (V - B)
+        energies = [
+            fluid.a_res(T_i, 1 / (each.b + u * (each.vc - each.b)))
+            for fluid, each, T_i in zip(fluids, s.components, self._temperatures(s), strict=True)
+        ]
+        return _dot(volumes, energies) * (sum(c) / V)
+
+    @classmethod
+    def cautions(cls, components: Mapping[str, lo.Fluid]) -> Iterator[str]:
+        """Very unequal molecules can split a second time, where the real mixture does not."""
+        volumes = {name: 1 / fluid.critical_point().rho for name, fluid in components.items()}
+        for name, fluid in components.items():
+            ratios = {other: max(volume / volumes[name], volumes[name] / volume) for other, volume in volumes.items()}
+            partner = max(ratios, key=ratios.__getitem__)
+            if (term := _imposing_term(fluid)) and ratios[partner] > _UNEQUAL:
+                yield (
+                    f"the critical volumes of {name} and {partner} differ by a factor of {ratios[partner]:.2g}. "
+                    f"Above {_UNEQUAL:g}, the mixing rule 'states' can give models with {term} a split that the real "
+                    f"mixture lacks, mostly at high pressure. Compare with a model without {term}."
+                )
+                return
+
+    def extrapolations(self, s: lo.MixtureConditions, components: Mapping[str, lo.Fluid]) -> Iterator[str]:
+        """In a light gas a heavy vapour is taken far above its critical temperature. A cold T_i does no harm."""
+        each = zip(components.items(), s.components, self._temperatures(s), s.mass_concentrations, strict=True)
+        for (name, fluid), scales, T_i, concentration in each:
+            hottest = np.max(T_i, where=concentration > 0, initial=0.0)
+            trusted = max(_FAR_ABOVE * scales.Tc, fluid.valid_range.T_max if fluid.valid_range else 0.0)
+            if (term := _imposing_term(fluid)) and hottest > trusted:
+                yield (
+                    f"the mixing rule 'states' evaluates {name} at {hottest:.4g} K, {hottest / scales.Tc:.2g} times "
+                    f"its critical temperature, so its fugacity can be grossly wrong: give it a model without {term}"
+                )

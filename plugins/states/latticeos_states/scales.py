@@ -1,0 +1,54 @@
+"""The four constants by which the rule reduces a component. They come from its own model, not from tables."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+import latticeos as lo
+
+_COLD = 0.45  # T/Tc at which the density limit is taken, if it moves with T: about where most liquids freeze
+_PITZER = 0.7  # T/Tc of the vapour pressure that defines the acentric factor
+_REMEDY = "Give it other values or another model, or give all components one classical term that has a rule of its own"
+
+
+@attrs.frozen
+class Scales(lo.Component):
+    """A component's critical point, its close packing, and how fast its attraction grows in the cold."""
+
+    describes_polymers = False
+
+    Tc: float = lo.parameter(unit="K", description="critical temperature")
+    vc: float = lo.parameter(unit="m**3/mol", description="critical volume")
+    b: float = lo.parameter(unit="m**3/mol", description="close-packed volume")
+    kappa: float = lo.parameter(description="Peng and Robinson's function of the acentric factor, but not below 0")
+
+    @classmethod
+    def from_properties(cls, fluid: lo.Fluid) -> Mapping[str, float]:
+        try:
+            critical = fluid.critical_point()
+        except lo.NoSolutionError:
+            raise lo.InputError(f"with its values {fluid.model} has no critical point. {_REMEDY}") from None
+        P = fluid.saturation(_PITZER * critical.T, errors="nan").P
+        if not P > 0:
+            raise lo.InputError(f"with its values {fluid.model} has no vapour pressure at {_PITZER} Tc. {_REMEDY}")
+        b = 1 / fluid.close_packing(_COLD * critical.T)
+        if not b < 1 / critical.rho:
+            raise lo.InputError(f"at {_COLD} Tc {fluid.model} cannot reach its own critical density. {_REMEDY}")
+        omega = -1 - math.log10(P / critical.P)
+        kappa = 0.37464 + 1.54226 * omega - 0.26992 * omega**2
+        return {"Tc": critical.T, "vc": 1 / critical.rho, "b": b, "kappa": max(kappa, 0.0)}
+
+    def attraction(self, T: Any) -> Any:
+        """theta, the square root of the attraction over RT, relative to that at the critical point."""
+        return (1 + self.kappa) * np.sqrt(self.Tc / T) - self.kappa
+
+    def temperature(self, theta: Any) -> Any:
+        """The inverse of `attraction`."""
+        return self.Tc * ((1 + self.kappa) / (theta + self.kappa)) ** 2
+
+    def temperature_limit(self) -> float:
+        """There theta passes through zero, and beyond it the rule would not give the pure fluid back."""
+        return float(self.temperature(0.0)) if self.kappa > 0 else math.inf
