@@ -49,6 +49,10 @@ class FitOptions(OptionGroup):
     ] = "least_squares"
     seed: Annotated[int, typer.Option("--seed", min=0, metavar="N", help="Of the random starts.")] = 0
     restarts: Annotated[int | None, typer.Option("--restarts", min=0, metavar="N", help="Random starts to try.")] = None
+    allow_second_transition: Annotated[
+        bool,
+        typer.Option("--allow-second-transition", help="Accept a second transition or critical point, with a warning."),
+    ] = False
 
     def keywords(self, models: Sequence[Any], molar_mass: float | None, only: Any = None) -> dict[str, Any]:
         """Those of `lo.fit`, in SI. A parameter must belong to one of `models`; `only` keeps those of that one.
@@ -84,6 +88,8 @@ class FitOptions(OptionGroup):
         by_name["weights"] = {name: parse_quantity(text, "1", what=name) for name, text in weights.items()}
         keywords: dict[str, Any] = {key: items for key, items in by_name.items() if items}
         keywords |= {"objective": self.objective.lower().replace("-", "_"), "seed": self.seed}
+        if self.allow_second_transition:  # only if given, since a journal knows a fit by its options
+            keywords["allow_second_transition"] = True
         return keywords if self.restarts is None else keywords | {"restarts": self.restarts}
 
 

@@ -58,6 +58,7 @@ def fit(
     objective: str = "least_squares",
     seed: int = 0,
     restarts: int = 2,
+    allow_second_transition: bool = False,
     progress: Progress | None = None,
     registry: Registry | None = None,
 ) -> FitResult:
@@ -70,6 +71,7 @@ def fit(
     weights: factors on the relative errors by quantity; one number, or one for each point.
     objective: "least_squares", "kilpatrick" (saturation only), "lee" or "absolute" (sums of average deviations).
     restarts: random starts to try beside the terms' hints.
+    allow_second_transition: accept, with a warning, an optimum that has a second transition or critical point.
     progress: called with the number of evaluations and the best cost of the present stage.
 
     Ctrl-C returns the best result so far, marked as `interrupted`.
@@ -104,7 +106,16 @@ def fit(
             f"of {model}: add data, or fix some"
         )
     search = Search(
-        model, plan, points, starting_constants(data, measured), ideal_gas, objective, restarts, seed, progress
+        model,
+        plan,
+        points,
+        starting_constants(data, measured),
+        ideal_gas,
+        objective,
+        restarts,
+        seed,
+        progress,
+        allow_second_transition,
     )
     try:
         values, interrupted = search.run(), False

@@ -14,7 +14,7 @@ from ..models import Model
 from ..models.assembly import Terms, blame
 from ..models.fluids import composition_of
 from ..models.ideal_gas import IdealGas
-from ..models.parsing import Part
+from ..models.parsing import Part, shared_sources
 from ..plugin_api.parameters import parameters_of
 from ..plugin_api.terms import Constants
 from .objective import Objective
@@ -29,6 +29,20 @@ _GUARDS = (1.0, 5.0, 50.0)
 _MAX_STARTS = 12
 
 
+def _with_partners(chosen: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
+    """These terms, the owners of the parameters that they share, and the additive terms that share theirs.
+
+    Such terms are halves of one equation: a chain of hard spheres has no critical point without its attraction.
+    """
+    owners = {part: {name.partition(".")[0] for name in shared_sources(part, parts).values()} for part in parts}
+    names = {part.name for part in chosen}
+    for _ in parts:  # no chain of sharing is longer
+        for part in parts:
+            if part.name in names or (part.cls.kind != "transform" and owners[part] & names):
+                names |= {part.name, *owners[part]}
+    return [part for part in parts if part.name in names]
+
+
 class Search:
     def __init__(
         self,
@@ -41,7 +55,9 @@ class Search:
         restarts: int,
         seed: int,
         progress: Progress | None,
+        allow_second_transition: bool,
     ) -> None:
+        self._allow_second_transition = allow_second_transition
         self._model, self.plan, self._known, self._ideal_gas = model, plan, known, ideal_gas
         self._points, self._few = points, points.thinned(_ENOUGH_POINTS)
         self._objective, self._restarts, self._progress = objective, restarts, progress
@@ -115,9 +131,9 @@ class Search:
             yield self._model, parts
             return
         for kinds in (("classical", "entropy"), ("transform",), ("correction",)):
-            if new := [part for part in parts if part.cls.kind in kinds]:
-                included += new
-                chosen = [part for part in parts if part in included]
+            chosen = _with_partners([part for part in parts if part in included or part.cls.kind in kinds], parts)
+            if new := [part for part in chosen if part not in included]:
+                included = chosen
                 yield (
                     self._model
                     if chosen == parts
@@ -186,7 +202,16 @@ class Search:
         except LatticeosError as error:
             return str(error)
 
+    def _run_unguarded(self) -> Values:
+        """The best optimum, whatever transitions it has. Penalties help to find the way, but do not move the end."""
+        _, values = min((self._finish(start, 0.0) for start in self._explore()), key=lambda optimum: optimum[0])
+        if fault := self.fault(values):
+            self.notes.append(f"accepted with {fault}: near there the model has phases that the fluid has not")
+        return values
+
     def run(self) -> Values:
+        if self._allow_second_transition:
+            return self._run_unguarded()
         try:
             return self._run()
         except NoSolutionError:
@@ -228,7 +253,8 @@ class Search:
         if accepted is None:
             raise NoSolutionError(
                 f"every optimum of {self._model} was rejected: {min(rejected)[1] if rejected else 'no solution'}. "
-                "Bound or fix some parameters, try another seed, or use a simpler model."
+                "Bound or fix some parameters, try another seed, or use a simpler model. To accept such an optimum "
+                "with a warning, give allow_second_transition=True (--allow-second-transition)."
             )
         if rejected and min(rejected)[0] < accepted[0]:
             self.notes.append(f"a closer fit was rejected, as it has {min(rejected)[1]}")
