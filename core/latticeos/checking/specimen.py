@@ -13,6 +13,7 @@ from ..engine import Number
 from ..errors import LatticeosError
 from ..models import Fluid
 from ..models.assembly import Terms
+from ..models.constituent import trusted_temperatures
 from ..models.fluids import composition_of
 from ..models.medium import constituent_of
 from ..solvers.recipes import solver_key
@@ -73,34 +74,41 @@ class Specimen:
 
     @functools.cached_property
     def T(self) -> Array:
-        """A column: 0.3 to 3 Tc, or to 1.5 Tc under a transform, as far as the valid range allows."""
+        """A column: 0.3 to 3 Tc, as far as the valid range and the terms' own ranges allow."""
         if self._given is not None:
             return self._given[:, None]
         Tc, stated = self.Tc or 400.0, constituent_of(self.fluid).limits
-        low, high = max(0.3 * Tc, stated.T_min), min((1.5 if self.transformed else 3) * Tc, stated.T_max)
+        trusted_low, trusted_high = trusted_temperatures(self.terms)
+        low = max(0.3 * Tc, stated.T_min, trusted_low)
+        high = min(3 * Tc, stated.T_max, trusted_high)
         if low >= high:
             low, high = stated.T_min or 0.3 * stated.T_max, stated.T_max if stated.T_max < math.inf else 3 * low
         return np.geomspace(low, high, _N_TEMPERATURES)[:, None]
 
     @functools.cached_property
     def additive(self) -> list[Piece]:
-        rho_max, count = float(self.terms.rho_max(300.0)), len(self.parts) - self.transformed
-        each = engine.trace(lambda T, rho, *values: self._terms(values).each(T, rho), 2 + len(self.values))
+        count = len(self.parts) - self.transformed
 
-        def recipe(values: Sequence[Number], T: Number, eta: Number, top: Number) -> list[Number]:
+        def at_packing(T: Number, eta: Number, *values: Number) -> list[Number]:
+            terms = self._terms(values)
+            return terms.each(T, eta * terms.rho_max(T))
+
+        each = engine.trace(at_packing, 2 + len(self.values))
+
+        def recipe(values: Sequence[Number], T: Number, eta: Number) -> list[Number]:
             x = engine.variable()
-            a = each(T, x * top, *values)
+            a = each(T, x, *values)
             slope = engine.differentiate(a, x)
             return engine.substitute([*a, *slope, *engine.differentiate(slope, x)], [x], [eta])
 
         key = f"{each.fingerprint} {solver_key(recipe)}"
-        kernel = engine.kernel(key, recipe, len(self.values), 3).bind(self.values)
+        kernel = engine.kernel(key, recipe, len(self.values), 2).bind(self.values)
 
         def curve(index: int, T: Array, eta: Array) -> Array:
-            return np.asarray(kernel(T, eta, rho_max)[index::count])
+            return np.asarray(kernel(T, eta)[index::count])
 
         return [
-            Piece(part.name, part.cls.kind, functools.partial(curve, i), lambda T: np.full(T.shape, rho_max))
+            Piece(part.name, part.cls.kind, functools.partial(curve, i), self.terms.rho_max)
             for i, part in enumerate(self.parts[:count])
         ]
 
