@@ -62,6 +62,7 @@ def test_second_order_agrees_with_forward_derivatives(function, n):
     c = np.random.default_rng(n).uniform(0.2, 1, (n, 7))
     found = build(through_sums(function), n, "numpy")(*c)
     np.testing.assert_allclose(found, build(forward(function), n, "numpy")(*c), rtol=1e-11, atol=1e-13)
+    np.testing.assert_allclose(build(lambda *c: engine.gradient(function(c), c), n, "numpy")(*c), found[:n], rtol=1e-11)
 
 
 def test_second_order_grows_as_the_hessian_does():

@@ -3,7 +3,7 @@
 from .calculus import derivatives, differentiate, implicit, iterate, lookup, root, substitute, variable
 from .elementary import polynomial
 from .graph import Number, TraceError, is_tracing
-from .hessians import second_order
+from .hessians import gradient, second_order
 from .kernels import BoundKernel, Kernel, kernel, source_digest
 from .plain import elementwise
 from .program import Program, trace
@@ -19,6 +19,7 @@ __all__ = [
     "derivatives",
     "differentiate",
     "elementwise",
+    "gradient",
     "implicit",
     "is_tracing",
     "iterate",

@@ -58,20 +58,24 @@ def _add_scaled(total: _Sparse, factor: Number, vector: _Sparse) -> None:
         total[k] = total.get(k, 0.0) + factor * x
 
 
-def _curvatures(slopes: Sequence[_Sparse], inputs: Sequence[Expr], n: int) -> tuple[_Sparse, _Pairs]:
-    """Go from the function inwards: its derivative by each input, and the pieces' second derivatives so weighted."""
-    weights: _Sparse = {len(inputs): 1.0}
-    curvatures: _Pairs = {}
+def _weights(slopes: Sequence[_Sparse], n: int) -> _Sparse:
+    """Go from the function inwards, and give its derivative by each input."""
+    weights: _Sparse = {n + len(slopes) - 1: 1.0}
     for piece in reversed(range(len(slopes))):
-        if (weight := weights.get(n + piece)) is None:
-            continue
-        _add_scaled(weights, weight, slopes[piece])
-        for b in slopes[piece]:
-            later = [a for a in slopes[piece] if a >= b]
-            for a, second in zip(later, differentiate([slopes[piece][a] for a in later], inputs[b]), strict=True):
+        _add_scaled(weights, weights.get(n + piece, 0.0), slopes[piece])
+    return weights
+
+
+def _curvatures(slopes: Sequence[_Sparse], weights: _Sparse, inputs: Sequence[Expr], n: int) -> _Pairs:
+    """Add up the second derivatives of the pieces, each with its weight."""
+    curvatures: _Pairs = {}
+    for piece, own in enumerate(slopes):
+        for b in own:
+            later = [a for a in own if a >= b and own[a].free & inputs[b].free]
+            for a, second in zip(later, differentiate([own[a] for a in later], inputs[b]), strict=True):
                 if second is not current().zero:
-                    curvatures[a, b] = curvatures.get((a, b), 0.0) + weight * second
-    return weights, curvatures
+                    curvatures[a, b] = curvatures.get((a, b), 0.0) + weights.get(n + piece, 0.0) * second
+    return curvatures
 
 
 def _chain_rule(curvatures: _Pairs, gradients: Sequence[_Sparse], n: int) -> list[list[Number]]:
@@ -94,6 +98,14 @@ def _chain_rule(curvatures: _Pairs, gradients: Sequence[_Sparse], n: int) -> lis
     return lower
 
 
+def gradient(f: Number, variables: Sequence[Expr]) -> list[Number]:
+    """Give the derivative of f by each variable."""
+    n = len(variables)
+    pieces = _cut(as_number(f), variables)
+    weights = _weights([_slopes(expression, pieces.inputs) for expression in pieces.expressions], n)
+    return substitute([weights.get(i, 0.0) for i in range(n)], pieces.inputs[n:], pieces.sums)
+
+
 def second_order(f: Number, variables: Sequence[Expr]) -> tuple[list[Number], list[list[Number]]]:
     """Give the gradient of f and the rows of its Hessian's lower triangle."""
     n = len(variables)
@@ -101,11 +113,12 @@ def second_order(f: Number, variables: Sequence[Expr]) -> tuple[list[Number], li
     slopes = [_slopes(expression, pieces.inputs) for expression in pieces.expressions]
     gradients: list[_Sparse] = [{i: 1.0} for i in range(n)]
     for of_sum in slopes[:-1]:
-        gradient: _Sparse = {}
+        total: _Sparse = {}
         for k, slope in of_sum.items():
-            _add_scaled(gradient, slope, gradients[k])
-        gradients.append(gradient)
-    weights, curvatures = _curvatures(slopes, pieces.inputs, n)
+            _add_scaled(total, slope, gradients[k])
+        gradients.append(total)
+    weights = _weights(slopes, n)
+    curvatures = _curvatures(slopes, weights, pieces.inputs, n)
     flat = [weights.get(i, 0.0) for i in range(n)]
     flat += [entry for row in _chain_rule(curvatures, gradients, n) for entry in row]
     results = iter(substitute(flat, pieces.inputs[n:], pieces.sums))
