@@ -17,6 +17,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "FEO
 def main():
     import comparisons
     import resources
+    from flashes import flashes
     from timing import HEADER
 
     import mixtures
@@ -24,7 +25,9 @@ def main():
     from latticeos.engine.settings import instruction_limit
 
     first = comparisons.arrays, comparisons.single_calls, comparisons.new_fluid, comparisons.plugin, comparisons.fits
-    groups = {group.__name__: group for group in (*first, resources.start_up, resources.threads, resources.scaling)}
+    groups = {
+        group.__name__: group for group in (*first, resources.start_up, resources.threads, resources.scaling, flashes)
+    }
     usual, groups["mixtures"] = list(groups), mixtures.mixtures  # its figures belong to docs/mixtures.md
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(

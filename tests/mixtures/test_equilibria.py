@@ -88,7 +88,10 @@ def test_the_isotherm_closes_at_the_critical_point_and_the_flash_follows_it():
     for i in (-1, -3, -6):
         assert_equilibrium(GASES, line, i)
         found = assert_flash(GASES, 280.0, line.P[i], (line.x[i] + line.y[i]) / 2)
-        assert (found.n_phases, found.vapor_fraction) == (2, pytest.approx(0.5, abs=1e-3))
+        # The ends of a tie line of length d have equal ln f only to its rounding, about 1e-14. As the curvature of G
+        # is of the order of d**2 there, both may be off by 1e-14 / d**3, and so the lever rule by 1e-14 / d**4.
+        conditioning = 1e-14 / (line.y[i, 0] - line.x[i, 0]) ** 4
+        assert (found.n_phases, found.vapor_fraction) == (2, pytest.approx(0.5, abs=1e-6 + conditioning))
     assert assert_flash(GASES, 280.0, line.P[-1] * 1.0001, line.x[-1]).n_phases == 1
     with pytest.raises(lo.NoSolutionError, match="beyond a critical point"):
         GASES.bubble_point(line.x[-1, 0] + 0.01, T=280.0)

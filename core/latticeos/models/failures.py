@@ -28,6 +28,7 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
         NoSolutionError,
         "a third phase, usually a second liquid, is more stable than the two found; only two are solved for",
     ),
+    Outcome.TOO_MANY_PHASES: (NoSolutionError, "more than four phases coexist there, and only four are solved for"),
     Outcome.TWO_LIQUIDS: (
         NoSolutionError,
         "this composition splits into two liquids, not a liquid and a gas: use flash",

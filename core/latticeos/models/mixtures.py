@@ -23,6 +23,7 @@ from .excess import excess
 from .fluids import Fluid, Model
 from .medium import Medium, constituent_of, medium_of, prepare_for_rule
 from .mixing import added_parts, blame_rule
+from .one_flash import OneFlash
 from .parameter_table import ParameterTable, as_mapping, real_number
 from .polymers import Polymer
 from .requests import Request, by_state, fractions, numbers, unwrap
@@ -264,9 +265,15 @@ class Mixture:
         z = fractions("y", y, self.names)
         return self._boundary("dew point", z, T, P, errors, bubble=False, retrograde=bool(retrograde))
 
+    @functools.cached_property
+    def _one_flash(self) -> OneFlash:
+        return OneFlash(self._volatile("a flash"), self._by_name)
+
     @quiet
     def flash(self, T: Any, P: Any, z: Any, *, errors: str = "raise") -> Flash:
         """The stable state, of one phase or two, of a feed with mole fractions z. A third phase is an error."""
+        if errors in ("raise", "nan") and (one := self._one_flash(T, P, z)):
+            return one
         medium = self._volatile("a flash")
         found = self._find(_FLASH, "flash", errors, fractions("z", z, self.names), T=T, P=P)
         count = found.n_phases

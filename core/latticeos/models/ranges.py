@@ -63,10 +63,15 @@ def check_ideal_gases(medium: Medium, T: Array, x: Array) -> None:
         warn("; ".join(sentences), ExtrapolationWarning)
 
 
+def judges_phases(medium: Medium) -> bool:
+    """Whether the mixing rule has warnings of its own for the phases that are found."""
+    return medium.rule is not None and medium.rule.cls.extrapolations is not MixingRule.extrapolations
+
+
 @quiet
 def check_phases(medium: Medium, found: Equilibrium, components: Mapping[str, Any]) -> None:
     """Let the mixing rule warn of the phases that were found."""
-    if medium.rule is None or medium.rule.cls.extrapolations is MixingRule.extrapolations:
+    if medium.rule is None or not judges_phases(medium):
         return
     fractions = np.moveaxis(found.fractions, 1, 0)
     is_mixed = (found.rho > 0) & ((fractions > 0).sum(axis=0) > 1)

@@ -85,7 +85,7 @@ def fractions(name: str, value: Any, names: Sequence[str]) -> Array:
             f"{name} needs {n} fractions along its last axis, for {', '.join(names)}; its shape is {given.shape}{hint}"
         )
     rows = np.atleast_1d(given).reshape(-1, n)
-    totals = rows.sum(axis=1)
+    totals = functools.reduce(np.add, rows.T)  # from left to right, so that floats can give the same bits
     wrong = (rows < 0).any(axis=1) | (abs(totals - 1) > SUM_TOLERANCE)  # NaN fails later, state by state
     if wrong.any():
         row = rows[wrong.argmax()]

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from .descent import lowest, newton_step, normalized, without_vanished
+from .descent import newton_step, normalized
 from .equilibrium import Equilibrium, Outcome
-from .stability import UNSTABLE, lowest_phase, separation, trial_phases
-from .system import System, is_true_liquid
+from .system import Phase, System
+from .tangent_plane import Plane, every_trial
 
+UNSTABLE = -1e-12  # a relative distance from the plane that rounding does not reach
 _DISTINCT = 5e-4  # closer phases than this cannot be told from the trivial solution
 _NUDGE = 1e-6
 _NO_GAS = 0.75  # a packing
@@ -32,6 +33,41 @@ class Points(NamedTuple):
 
     def pick(self, index: Array) -> "Points":
         return Points(*(field[..., index] for field in self))
+
+
+class Trials(NamedTuple):
+    """Local minima of the distance, several a state, laid end to end."""
+
+    distance: Array
+    fractions: Array
+    packing: Array
+
+
+def trial_phases(system: System, T: Array, P: Array, feed: Phase) -> Trials:
+    found = every_trial(system, Plane(T, P, feed.potentials, feed.concentrations, feed.concentrations)).trial
+    fractions = normalized(found.ln_concentrations.reshape(len(feed.potentials), -1))
+    return Trials(found.distance.ravel(), fractions, found.packing.ravel())
+
+
+def lowest(values: Array, count: int) -> Array:
+    """Of several tries at `count` problems, laid end to end, the index of each problem's best. NaN is worst."""
+    tries = np.where(np.isnan(values), np.inf, values).reshape(-1, max(count, 1))
+    return np.asarray(tries.argmin(axis=0) * count + np.arange(count)) if count else np.arange(0)
+
+
+def separation(x: Array, packing_x: Array, y: Array, packing_y: Array) -> Array:
+    """How far two phases are from being the same one."""
+    return np.asarray(np.maximum(abs(x - y).max(axis=0), abs(np.log(packing_x / packing_y))))
+
+
+def without_vanished(miss: Array, fractions: Array) -> Array:
+    """A long chain's share of a gas is far below any float. There it is absent, and need not match its potential."""
+    return np.where((fractions < 1e-200) & (miss > 0), 0.0, miss)
+
+
+def is_true_liquid(phase: Phase) -> Array:
+    """A convention: well beyond any critical packing, and bound, as a compressed gas is not."""
+    return np.asarray((phase.packing > 0.6) & (phase.f < -0.5 * phase.concentrations.sum(axis=0)))
 
 
 class Search:
@@ -64,7 +100,7 @@ class Search:
         """The starts that these nodes offer, their lowest distances, and whether that phase is the right kind."""
         (T, P), z = self.conditions(state, s), self.z[:, state]
         feed = self.system.phase(T, P, z)
-        trials = trial_phases(self.system, T, P, z, feed.potentials)
+        trials = trial_phases(self.system, T, P, feed)
         node = np.arange(len(trials.distance)) % len(s)
         distinct = separation(trials.fractions, trials.packing, z[:, node], feed.packing[node]) > _DISTINCT
         suits = distinct & ((trials.packing < feed.packing[node]) == self.bubble) & np.isfinite(trials.distance)
@@ -109,7 +145,8 @@ class Search:
         points = points.pick(np.unique([points.state, np.round(points.s, 7)], axis=1, return_index=True)[1])
         (T, P), z = self.conditions(points.state, points.s), self.z[:, points.state]
         feed = self.system.phase(T, P, z, points.packings[0])
-        distance = lowest_phase(self.system, T, P, z, feed.potentials).distance
+        distances = trial_phases(self.system, T, P, feed).distance
+        distance = distances[lowest(distances, len(T))]
         lighter = self.system.phase(T, P, points.fractions, points.packings[1]) if self.bubble else feed
         is_stable, is_liquid = distance >= 100 * UNSTABLE, is_true_liquid(lighter)
         self.outcome[points.state[(distance < 100 * UNSTABLE) & ~is_liquid]] = Outcome.THIRD_PHASE

@@ -10,6 +10,7 @@ from ..recipes import greatest, least
 from .equation import TracedMixture
 
 THIN, DENSE = 0.0, 0.999  # packings from which to seek the gas and the liquid
+STARTS = (THIN, 0.3, 0.6, DENSE)  # for the root of least Gibbs energy; the middle ones serve models with a second loop
 _MAX_STEPS = 120
 _LAST_STEP = 1e-9  # relative; Newton's method leaves the square of it
 _RETREAT = 0.93  # from beyond the true density limit; halving the packing instead could leave the liquid's branch

@@ -1,7 +1,6 @@
-"""Newton's method with a line search, for many small problems at once.
+"""Newton's method with a line search in NumPy, for problems whose size varies or whose steps need density roots.
 
-Every equilibrium here is a minimum. Since no step goes uphill, none can end on a saddle such as the trivial solution
-once it has been below it.
+Many small problems are solved at once, along the last axis, and the result of each is independent of the others.
 """
 
 from collections.abc import Callable
@@ -10,78 +9,96 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...arrays import Array
+from .traced_descent import BACKTRACK
 
-# (logarithmic variables, packings to start from, indices of the problems) -> value, differences of potential,
-# their derivatives by the variables, packings found. The value is NaN where there is no such state.
-Objective: TypeAlias = Callable[[Array, Array, Array], tuple[Array, Array, Array, Array]]
-_MAX_STEPS = 150
+_MAX_STEPS = 200
+_SHORTEST_LENGTH = 1e-12  # of the length that was first tried
+_POLISHING_STEPS = 30  # near a critical point a miss that is close to rounding still leads somewhere
+
+
+class Proposal(NamedTuple):
+    """A function's value at some points, and how to go on from each."""
+
+    value: Array  # NaN where there is no such state
+    noise: Array  # the rounding error of the value
+    step: Array
+    length: Array  # the share of the step that is safe to try
+    is_final: Array  # whether that step is to be the last
+    is_met: Array  # whether the conditions of a minimum hold to near their rounding error
+    packings: Array  # from which to seek the next density roots
 
 
 class Minimum(NamedTuple):
-    variables: Array
+    point: Array
     value: Array  # infinite where even the start has none
     packings: Array
-    converged: Array
+    is_converged: Array
 
 
-def newton_step(jacobian: Array, miss: Array) -> Array:
+Propose: TypeAlias = Callable[[Array, Array, Array], Proposal]  # (points, packings, indices of the problems)
+Move: TypeAlias = Callable[[Array, Array, Array], Array]  # (points, steps, lengths) -> points
+
+
+def newton_step(jacobian: Array, miss: Array, least_pivots: Array | float = 1e-14) -> Array:
     """Solve jacobian @ step = -miss with the pivots made positive, which turns the step downhill.
 
     The matrix is a symmetric Hessian scaled by the amounts, so elimination needs no exchange of rows.
     """
-    a, step, n = jacobian.copy(), -miss, len(miss)
-    for k in range(n):
-        a[k, k] = np.maximum(abs(a[k, k]), 1e-14)
-        factors = a[k + 1 :, k] / a[k, k]
-        a[k + 1 :, k + 1 :] -= factors[:, None] * a[k, k + 1 :]
+    matrix = jacobian.copy()
+    step = -miss
+    floors = np.broadcast_to(least_pivots, miss.shape)
+    for k in range(len(miss)):
+        matrix[k, k] = np.maximum(abs(matrix[k, k]), floors[k])
+        factors = matrix[k + 1 :, k] / matrix[k, k]
+        matrix[k + 1 :, k + 1 :] -= factors[:, None] * matrix[k, k + 1 :]
         step[k + 1 :] -= factors * step[k]
-    for k in reversed(range(n)):
-        step[k] = (step[k] - (a[k, k + 1 :] * step[k + 1 :]).sum(axis=0)) / a[k, k]
+    for k in reversed(range(len(miss))):
+        step[k] /= matrix[k, k]
+        step[:k] -= matrix[:k, k] * step[k]
     return step
 
 
-def minimize(objective: Objective, variables: Array, packings: Array) -> Minimum:
-    """The local minimum below each start. Each problem's result is independent of the others."""
-    count = variables.shape[1]
-    best = Minimum(variables.copy(), np.full(count, np.inf), packings.copy(), np.zeros(count, dtype=bool))
-    i, step, is_last = np.arange(count), np.zeros_like(variables), np.zeros(count, dtype=bool)
+def _straight(point: Array, step: Array, length: Array) -> Array:
+    return np.asarray(point + length * step)
+
+
+def minimize(propose: Propose, start: Array, packings: Array, move: Move = _straight) -> Minimum:
+    """Find the local minimum below each start. No step goes uphill, so none ends on a saddle that it has been below."""
+    count = start.shape[-1]
+    first = propose(start, packings, np.arange(count))
+    point = start.copy()
+    best = Proposal(*(np.array(field) for field in first))
+    best.value[~_is_usable(first)] = np.inf
+    is_converged = np.zeros(count, dtype=bool)
+    times_met = np.zeros(count)
+    cut = np.ones(count)
+    going = np.flatnonzero(np.isfinite(best.value))
     for _ in range(_MAX_STEPS):
-        if not len(i):
+        tried = move(point[..., going], best.step[..., going], (cut * best.length)[going])
+        is_done = best.is_final[going] | (times_met[going] >= _POLISHING_STEPS)
+        is_converged[going[is_done]] = True
+        point[..., going[best.is_final[going]]] = tried[..., best.is_final[going]]
+        goes_on = ~is_done & (cut[going] > _SHORTEST_LENGTH)
+        going = going[goes_on]
+        tried = tried[..., goes_on]
+        if not len(going):
             break
-        trial = best.variables[:, i] + step
-        value, miss, jacobian, found = objective(trial, best.packings[:, i], i)
-        worst = abs(miss).max(axis=0)
-        accepted = (value <= best.value[i] + 1e-13 * (10 + abs(value))) & np.isfinite(worst)  # within rounding
-        j = i[accepted]
-        best.variables[:, j], best.value[j], best.packings[:, j] = (
-            trial[:, accepted],
-            value[accepted],
-            found[:, accepted],
-        )
-        converged = accepted & ((worst < 1e-13) | (is_last & (worst < 1e-9)))
-        best.converged[i[converged]] = True
-        newton = newton_step(jacobian, miss)
-        size = abs(newton).max(axis=0)
-        # A trace component may need a long step, but never much longer than its miss.
-        step = np.where(accepted, newton * np.minimum(1.0, np.maximum(1.0, worst) / size), 0.3 * step)
-        is_last = accepted & ((size < 1e-6) | (worst < 1e-11))
-        going = ~converged & (abs(step).max(axis=0) > np.where(accepted, 0.0, 1e-12))
-        i, step, is_last = i[going], step[:, going], is_last[going]
-    return best
+
+        new = propose(tried, best.packings[..., going], going)
+        is_accepted = _is_usable(new) & (new.value <= best.value[going] + new.noise)
+        point[..., going[is_accepted]] = tried[..., is_accepted]
+        for kept, found in zip(best, new, strict=True):
+            kept[..., going[is_accepted]] = found[..., is_accepted]
+        cut[going] = np.where(is_accepted, 1.0, BACKTRACK * cut[going])
+        times_met[going] += best.is_met[going]
+    return Minimum(point, best.value, best.packings, is_converged)
+
+
+def _is_usable(proposal: Proposal) -> Array:
+    return np.asarray(np.isfinite(proposal.value + proposal.length))
 
 
 def normalized(logarithms: Array) -> Array:
-    """The fractions whose logarithms these are, up to a constant."""
+    """Give the fractions whose logarithms these are, up to a constant."""
     amounts = np.exp(np.maximum(logarithms - logarithms.max(axis=0), -600.0))
     return np.asarray(amounts / amounts.sum(axis=0))
-
-
-def without_vanished(miss: Array, fractions: Array) -> Array:
-    """A long chain's share of a gas is far below any float. There it is absent, and need not match its potential."""
-    return np.where((fractions < 1e-200) & (miss > 0), 0.0, miss)
-
-
-def lowest(values: Array, count: int) -> Array:
-    """Of several tries at `count` problems, laid end to end, the index of each problem's best. NaN is worst."""
-    tries = np.where(np.isnan(values), np.inf, values).reshape(-1, max(count, 1))
-    return np.asarray(tries.argmin(axis=0) * count + np.arange(count)) if count else np.arange(0)

@@ -53,14 +53,9 @@ def unit_vector(index: Number, n: int) -> list[Number]:
     return [np.where(index == place, 1.0, 0.0) for place in range(n)]
 
 
-def curvature(mixture: TracedMixture, T: Number, i: Number, j: Number, *c: Number) -> Sequence[Number]:
-    """f, its derivative by c_i, that by c_i and c_j, and the packing.
-
-    The indices are inputs, so that the code grows only as fast as the rule itself with the number of components.
-    """
-    a, b = engine.variable(), engine.variable()
-    directions = zip(c, unit_vector(i, len(c)), unit_vector(j, len(c)), strict=True)
-    f, packing = mixture.energy_and_packing(T, [x + a * along_i + b * along_j for x, along_i, along_j in directions])
-    (first,) = engine.differentiate([f], a)
-    (second,) = engine.differentiate([first], b)
-    return engine.substitute([f, first, second, packing], [a, b], [0.0, 0.0])
+def derivatives(mixture: TracedMixture, T: Number, *c: Number) -> Sequence[Number]:
+    """Give f, the packing, the gradient of f by the concentrations, and its Hessian's lower triangle row by row."""
+    variables = [engine.variable() for _ in c]
+    f, packing = mixture.energy_and_packing(T, variables)
+    gradient, hessian = engine.second_order(f, variables)
+    return engine.substitute([f, packing, *gradient, *(entry for row in hessian for entry in row)], variables, c)

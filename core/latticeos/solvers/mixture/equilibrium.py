@@ -21,6 +21,7 @@ class Outcome(enum.IntEnum):
     NEGATIVE_PRESSURE = enum.auto()
     SPLITS = enum.auto()
     THIRD_PHASE = enum.auto()
+    TOO_MANY_PHASES = enum.auto()
     TWO_LIQUIDS = enum.auto()
     ONE_PHASE = enum.auto()
     OTHER_BOUNDARY = enum.auto()

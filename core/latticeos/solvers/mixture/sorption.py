@@ -11,14 +11,18 @@ import numpy as np
 from ...arrays import Array
 from ...constants import R
 from .density_root import DENSE
-from .descent import lowest, minimize, normalized
+from .descent import Minimum, Proposal, minimize, newton_step, normalized
 from .equilibrium import Outcome
-from .stability import UNSTABLE, lowest_phase
 from .system import System
+from .tangent_plane import feed_splits
 
 ATMOSPHERE = 101325.0  # Pa
 _VACUUM = 1e-30  # Pa; stands in for 0
 _DISSOLVED = 1e4  # kg of gas per kg of polymer
+_ROUNDING = 1e-13  # of the energy that is minimised, with room for the size of its terms
+_SHORT_STEP = 1e-8  # in ln of an amount; one more is taken, which leaves its square
+_MET = 1e-11  # a difference of potentials that rounding may cause
+_AGREEMENT = 1e-9  # between the energies of starts that have found the same minimum
 
 
 class Uptake(NamedTuple):
@@ -40,7 +44,7 @@ def _reservoir(system: System, T: Array, P: Array, y: Array) -> Reservoir:
     phase = gases.phase(T, P, y)
     outcome = np.where(np.isnan(phase.packing), Outcome.NO_ROOT, Outcome.SOLVED)
     if len(y) > 1:
-        outcome[lowest_phase(gases, T, P, y, phase.potentials).distance < UNSTABLE] = Outcome.GAS_SPLITS
+        outcome[feed_splits(gases, T, P, y)] = Outcome.GAS_SPLITS
     return Reservoir(outcome, phase.potentials, phase.concentrations)
 
 
@@ -54,35 +58,62 @@ def _henry(system: System, T: Array, gas: Reservoir, polymer_density: Array) -> 
     return np.asarray(gas.potentials - dry.gradient[:-1] - np.log(R * T))
 
 
+def _proposal(value: Array, miss: Array, jacobian: Array, packings: Array) -> Proposal:
+    """Give Newton's step in ln of each gas's amount."""
+    step = newton_step(jacobian, miss)
+    size = abs(step).max(axis=0)
+    worst_miss = abs(miss).max(axis=0)
+    return Proposal(
+        value=value,
+        noise=_ROUNDING * (10 + abs(value)),
+        step=step,
+        length=np.minimum(1.0, np.maximum(1.0, worst_miss) / size),  # a trace may need a step as long as its miss
+        is_final=size < _SHORT_STEP,
+        is_met=worst_miss < _MET,
+        packings=packings,
+    )
+
+
+def _best(found: Minimum, count: int, is_eligible: Array | bool = True) -> Minimum:
+    """Pick the lowest of the descents of each state, which lie end to end. Of equals, a converged one is preferred."""
+    merit = np.where(is_eligible, found.value - _AGREEMENT * found.is_converged, np.inf)
+    best = merit.reshape(-1, max(count, 1)).argmin(axis=0) * count + np.arange(count) if count else np.arange(0)
+    return Minimum(*(field[..., best] for field in found))
+
+
 def melt(system: System, T: Array, P: Array, y: Array) -> Uptake:
     """What a melt or rubber takes up from a gas of mole fractions y."""
-    gas, polymer, masses = _reservoir(system, T, P, y), system.only([len(y)]), system.masses[:-1]
+    gas = _reservoir(system, T, P, y)
+    polymer = system.only([len(y)])
+    masses = system.masses[:-1]
     dry, compressed = (polymer.phase(T, at, np.ones((1, len(T)))) for at in (ATMOSPHERE + 0 * P, P))
 
-    def objective(u: Array, packings: Array, lanes: Array) -> tuple[Array, Array, Array, Array]:
-        i, moles = lanes % len(T), np.exp(u)
-        phase = system.phase(T[i], P[i], _with_polymer(moles, 1.0), packings[0])
-        miss = phase.potentials[:-1] - gas.potentials[:, i]
+    def is_bound(ln_moles: Array) -> Array:
+        return np.asarray((np.exp(ln_moles) * masses).sum(axis=0) < _DISSOLVED)
+
+    def propose(ln_moles: Array, packings: Array, descents: Array) -> Proposal:
+        state = descents % len(T)
+        moles = np.exp(ln_moles)
+        phase = system.phase(T[state], P[state], _with_polymer(moles, 1.0), packings)
+        miss = phase.potentials[:-1] - gas.potentials[:, state]
         value = phase.potentials[-1] + (moles * miss).sum(axis=0)
-        is_bound = (moles * masses).sum(axis=0) < _DISSOLVED  # beyond, stop following it
-        return value, miss * is_bound, phase.jacobian[:-1, :-1], phase.packing[None]
+        miss = np.where(is_bound(ln_moles), miss, 0.0)  # a polymer that dissolves is not followed
+        return _proposal(value, miss, phase.jacobian[:-1, :-1], phase.packing)
 
     henry = _henry(system, T, gas, compressed.concentrations[0]) - np.log(compressed.concentrations[0])
     one_kg = np.log(normalized(henry + np.log(masses)) / masses)
     starts = np.hstack([np.minimum(henry, one_kg + np.log(0.05)), one_kg + np.log(0.7), one_kg + np.log(6.0)])
-    found = minimize(objective, starts, np.hstack([compressed.packing, np.full(2 * len(T), DENSE)])[None])
-    is_bound = (np.exp(found.variables) * masses).sum(axis=0) < _DISSOLVED
-    # Among starts that agree within rounding, a converged one is preferred.
-    best = lowest(np.where(is_bound, found.value - 1e-9 * found.converged, np.inf), len(T))
-    moles = np.exp(found.variables[:, best])
+    descents = minimize(propose, starts, np.hstack([compressed.packing, np.full(2 * len(T), DENSE)]))
+    found = _best(descents, len(T), is_bound(descents.point))
+    moles = np.exp(found.point)
     phase = system.phase(T, P, _with_polymer(moles, 1.0))
-    is_root = abs(phase.packing / found.packings[0, best] - 1) < 1e-6
+    is_root = abs(phase.packing / found.packings - 1) < 1e-6
     in_gas = system.residual(T, _with_polymer(gas.concentrations, 0.0)).gradient[-1]
-    dissolves = (in_gas < phase.residual_potentials[-1]) | ~is_bound[best] | (~is_bound.reshape(3, -1)).all(axis=0)
+    dissolves = (in_gas < phase.residual_potentials[-1]) | ~is_bound(found.point)
     outcome = np.select(
         [gas.outcome != Outcome.SOLVED, np.isnan(dry.packing + compressed.packing), dissolves],
         [gas.outcome, Outcome.NO_ROOT, Outcome.MISCIBLE],
-        np.where(found.converged[best] & is_root, Outcome.SOLVED, Outcome.UNCONVERGED),
+        np.where(found.is_converged & is_root, Outcome.SOLVED, Outcome.UNCONVERGED),
     )
     return Uptake(
         outcome, moles * (P > 0), phase.concentrations[-1], dry.concentrations[0], compressed.concentrations[0]
@@ -91,25 +122,27 @@ def melt(system: System, T: Array, P: Array, y: Array) -> Uptake:
 
 def glass(system: System, T: Array, P: Array, y: Array, dry: Array, expansion: Array) -> Uptake:
     """As `melt`, by the non-equilibrium lattice fluid: the polymer's concentration, dry (1 - expansion), is imposed."""
-    gas, density = _reservoir(system, T, P, y), dry * (1 - expansion)
+    gas = _reservoir(system, T, P, y)
+    density = dry * (1 - expansion)
 
-    def objective(u: Array, packings: Array, lanes: Array) -> tuple[Array, Array, Array, Array]:
-        i, c = lanes % len(T), np.exp(u)
-        at = system.residual(T[i], _with_polymer(c, density[i]))
-        ideal = u + np.log(R * T[i]) - gas.potentials[:, i]
-        value = np.where(at.packing < 1, (at.f + (c * (ideal - 1)).sum(axis=0)) / density[i], np.nan)
-        return value, ideal + at.gradient[:-1], at.hessian[:-1, :-1] * c + np.eye(len(u))[:, :, None], packings
+    def propose(ln_c: Array, packings: Array, descents: Array) -> Proposal:
+        state = descents % len(T)
+        c = np.exp(ln_c)
+        at = system.residual(T[state], _with_polymer(c, density[state]))
+        ideal = ln_c + np.log(R * T[state]) - gas.potentials[:, state]
+        value = np.where(at.packing < 1, (at.f + (c * (ideal - 1)).sum(axis=0)) / density[state], np.nan)
+        jacobian = at.hessian[:-1, :-1] * c + np.eye(len(c))[:, :, None]
+        return _proposal(value, ideal + at.gradient[:-1], jacobian, packings)
 
     henry = _henry(system, T, gas, density)
     room = 1 - system.residual(T, _with_polymer(0 * y, density)).packing
     x = normalized(henry)
     full = np.log(x * room / system.residual(T, _with_polymer(x, 0.0)).packing)
     starts = np.hstack([np.minimum(henry, full + np.log(0.02)), full + np.log(0.7)])
-    found = minimize(objective, starts, np.zeros((1, 2 * len(T))))
-    best = lowest(found.value - 1e-9 * found.converged, len(T))
+    found = _best(minimize(propose, starts, np.zeros(2 * len(T))), len(T))
     outcome = np.select(
-        [~(density > 0) | ~(room > 0), gas.outcome != Outcome.SOLVED, found.converged[best]],
+        [~(density > 0) | ~(room > 0), gas.outcome != Outcome.SOLVED, found.is_converged],
         [Outcome.OVERSWOLLEN, gas.outcome, Outcome.SOLVED],
         Outcome.UNCONVERGED,
     )
-    return Uptake(outcome, np.exp(found.variables[:, best]) / density * (P > 0), density, dry, dry)
+    return Uptake(outcome, np.exp(found.point) / density * (P > 0), density, dry, dry)

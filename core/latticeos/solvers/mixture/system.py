@@ -5,6 +5,7 @@ Arrays hold components along their first axis and states along their last. Poten
 """
 
 import copy
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,10 +14,11 @@ import numpy as np
 from ...arrays import Array
 from ...constants import R
 from ...engine import BoundKernel
-from .density_root import DENSE, THIN, density_root
-from .equation import MixtureEquation, Recipe, curvature
+from .density_root import STARTS, density_root
+from .equation import MixtureEquation, Recipe, derivatives
+from .labels import liquid_label
 
-_STARTS = np.array([[THIN], [0.3], [0.6], [DENSE]])  # the middle ones serve models with a second loop
+_LIGHTEST_CHAIN = 0.5  # kg/mol
 
 
 class Residual(NamedTuple):
@@ -44,6 +46,7 @@ class System:
         self.values = tuple(values)
         self._kernels: dict[Recipe, BoundKernel] = {}
         self._present = list(range(equation.n))
+        self._is_whole = True
         self.molecules, self.masses = np.reshape(values[: 2 * equation.n], (2, equation.n, 1))
 
     def kernel(self, recipe: Recipe, n_leading: int) -> BoundKernel:
@@ -57,25 +60,37 @@ class System:
         """Whether all components are counted in moles, as fluids are and polymers are not."""
         return bool((self.molecules == 1).all())
 
+    @functools.cached_property
+    def has_chains(self) -> bool:
+        return bool((self.masses > _LIGHTEST_CHAIN * self.molecules).any())
+
     def only(self, indices: Sequence[int]) -> "System":
         """The system without the other components. It shares the kernels."""
         part = copy.copy(self)
         part._present = [self._present[i] for i in indices]
+        part._is_whole = part._present == list(range(self.equation.n))
         part.molecules, part.masses = self.molecules[list(indices)], self.masses[list(indices)]
         return part
 
-    def _padded(self, rows: Array) -> list[Array | float]:
-        given = dict(zip(self._present, rows, strict=True))
-        return [given.get(i, 0.0) for i in range(self.equation.n)]
+    def padded(self, rows: Array, absent: float = 0.0) -> Array:
+        """Give a row for each component of the equation, as kernels want, from those of this system."""
+        if self._is_whole:
+            return rows
+        whole = np.full((self.equation.n, *rows.shape[1:]), absent)
+        whole[self._present] = rows
+        return whole
+
+    def unpadded(self, rows: Array) -> Array:
+        return rows if self._is_whole else rows[self._present]
 
     def residual(self, T: Array, concentrations: Array) -> Residual:
-        n = len(self._present)
-        i, j = np.array([(i, j) for i in range(n) for j in range(i, n)]).T
-        present = np.array(self._present, dtype=float)[:, None]
-        f, first, second, packing = self.kernel(curvature, 3)(T, present[i], present[j], *self._padded(concentrations))
-        hessian = np.empty((n, n, f.shape[1]))
-        hessian[i, j] = hessian[j, i] = second
-        return Residual(f[0], first[i == j], hessian, packing[0])
+        n = self.equation.n
+        rows = self.kernel(derivatives, 1).block(T, self.padded(concentrations))
+        later = np.maximum.outer(self._present, self._present)
+        places = later * (later + 1) // 2 + np.minimum.outer(self._present, self._present)  # in the lower triangle
+        return Residual(
+            f=rows[0], gradient=self.unpadded(rows[2 : 2 + n]), hessian=rows[2 + n + places], packing=rows[1]
+        )
 
     def reduced_pressure(self, concentrations: Array, residual: Residual) -> Array:
         """P/RT."""
@@ -83,8 +98,8 @@ class System:
 
     def _solve(self, T: Array, p: Array, amounts: Array, start: Array | float | None) -> Array:
         if start is not None:
-            return np.asarray(self.kernel(density_root, 3)(T, p, start, *self._padded(amounts))[:2])
-        roots = self.kernel(density_root, 3)(T, p, _STARTS, *self._padded(amounts))
+            return np.asarray(self.kernel(density_root, 3)(T, p, start, *self.padded(amounts))[:2])
+        roots = self.kernel(density_root, 3)(T, p, np.c_[list(STARTS)], *self.padded(amounts))
         return np.asarray(roots[:2, roots[2].argmin(axis=0), np.arange(roots.shape[2])])  # a NaN wins, as it must
 
     def phase(self, T: Array, P: Array, amounts: Array, start: Array | float | None = None) -> Phase:
@@ -107,14 +122,9 @@ class System:
         c, hessian = concentrations, self.residual(T, concentrations).hessian
         return np.asarray(1 + ((hessian * c).sum(axis=1) * c).sum(axis=0) / (self.molecules * c).sum(axis=0))
 
+    def is_liquid(self, T: Array, concentrations: Array, is_alone: Array | bool) -> Array:
+        """Label lone phases, or the least closely packed phases of splits, as labels.py describes."""
+        return np.asarray(self.kernel(liquid_label, 2).block(is_alone, T, self.padded(concentrations))[0] == 1)
+
     def resembles_liquid(self, T: Array, concentrations: Array) -> Array:
-        """A convention: denser than the isotherm's inflection and clearly bound, or else more than half full."""
-        at = self.residual(T, concentrations)
-        total = (self.molecules * concentrations).sum(axis=0)
-        convex = self.slope(T, concentrations * 1.00001) > self.slope(T, concentrations)
-        return np.asarray(~(at.packing < 0.5) | (convex & (at.f < -0.5 * total)))
-
-
-def is_true_liquid(phase: Phase) -> Array:
-    """A convention: well beyond any critical packing, and bound, as a compressed gas is not."""
-    return np.asarray((phase.packing > 0.6) & (phase.f < -0.5 * phase.concentrations.sum(axis=0)))
+        return self.is_liquid(T, concentrations, is_alone=True)

@@ -1,109 +1,91 @@
-"""The isothermal flash: minimise the Gibbs energy of two phases, and test the result for a third."""
+"""The isothermal flash: the phases of least Gibbs energy at given T and P.
 
+Compiled kernels find the feed's root, test its plane, split it in two and test the split. The general solver takes
+over the few states that they leave unfinished.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from .descent import lowest, minimize
 from .equilibrium import Equilibrium, Outcome
-from .stability import UNSTABLE, lowest_phase, separation
-from .system import System, is_true_liquid
-
-_ROUNDS = 4
-_WHOLLY = 300.0  # ln of a ratio of amounts beyond which a component counts as wholly in one phase
-
-
-class Pair(NamedTuple):
-    """Two phases along the first axis. Their amounts add up to the feed."""
-
-    amounts: Array
-    packings: Array
-
-    @property
-    def fractions(self) -> Array:
-        return np.asarray(self.amounts / self.amounts.sum(axis=1, keepdims=True))
-
-
-def _shares(u: Array) -> Array:
-    """Of each component, in the two phases. Each is computed directly, so that a trace keeps its digits."""
-    return np.asarray(1 / (1 + np.exp(np.clip([-u, u], -_WHOLLY, _WHOLLY))))
-
-
-def _balanced(z: Array, ln_K: Array) -> Array:
-    """ln of the ratio of each component's amounts in the two phases, by the Rachford-Rice equation."""
-    low, high = np.full(z.shape[1], -25.0), np.full(z.shape[1], 25.0)
-    for _ in range(14):
-        middle = 0.5 * (low + high)
-        first, second = (z * _shares(ln_K + middle)).sum(axis=1)
-        too_small = np.log(first / second) > middle
-        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
-    return np.asarray(ln_K + 0.5 * (low + high))
-
-
-def _best_split(system: System, T: Array, P: Array, z: Array, u: Array, packings: Array) -> tuple[Pair, Array]:
-    """The lowest true split that the starts lead to, and whether there is one."""
-
-    def objective(u: Array, packings: Array, lanes: Array) -> tuple[Array, Array, Array, Array]:
-        i, shares, half = lanes % len(T), _shares(u), len(lanes)
-        amounts, both = np.hstack([*(z[:, i] * shares)]), np.tile(i, 2)
-        phases = system.phase(T[both], P[both], amounts / amounts.sum(axis=0), packings.ravel())
-        gibbs, jacobian = (amounts * phases.potentials).sum(axis=0), phases.jacobian * np.hstack([shares[1], shares[0]])
-        miss = phases.potentials[:, :half] - phases.potentials[:, half:]
-        return (
-            gibbs[:half] + gibbs[half:],
-            np.where((abs(u) > _WHOLLY) & (u * miss < 0), 0.0, miss),
-            jacobian[..., :half] + jacobian[..., half:],
-            phases.packing.reshape(2, half),
-        )
-
-    found = minimize(objective, u, packings)
-    pairs = Pair(np.tile(z, u.shape[1] // len(T)) * _shares(found.variables), found.packings)
-    x, y = pairs.fractions
-    is_true = found.converged & (separation(x, pairs.packings[0], y, pairs.packings[1]) > 1e-4)
-    best = lowest(np.where(is_true, found.value, np.inf), len(T))
-    return Pair(pairs.amounts[..., best], pairs.packings[:, best]), is_true[best]
+from .feed import Feed, homogeneous_feed, one_homogeneous_feed
+from .labels import liquid_label
+from .many_phases import general_flash
+from .system import System
+from .tangent_plane import Plane, one_plane_verdict, plane_verdict
+from .two_phases import split_feed, split_one_feed
 
 
 def tp_flash(system: System, T: Array, P: Array, z: Array) -> Equilibrium:
-    """The stable phases of each feed z, whose amounts sum to 1, at T and at P > 0."""
-    feed = system.phase(T, P, z)
-    trial = lowest_phase(system, T, P, z, feed.potentials)
-    outcome = np.where(trial.distance >= UNSTABLE, Outcome.SOLVED, Outcome.UNCONVERGED)
-    outcome[np.isnan(feed.packing)] = Outcome.NO_ROOT
-    # Next to a critical point the gain of a split is lost in rounding, but the curvature still shows it.
-    curvatures = np.linalg.eigvals(np.nan_to_num(feed.jacobian + z, posinf=0, neginf=0).T).real.min(axis=1)
-    splits = (trial.distance < UNSTABLE) | (curvatures < -1e-9)
-    outcome[splits] = Outcome.UNCONVERGED
-    pair = Pair(np.array([z, z]) / 2, np.array([feed.packing, feed.packing]))
-    i, trial = np.flatnonzero(splits), trial.pick(splits)
-    for _ in range(_ROUNDS):  # the new phase replaces either of the old ones; at first both are the feed
-        if not len(i):
-            break
-        ln_K = np.log(trial.fractions / pair.fractions[..., i])
-        starts = [_balanced(z[:, i], each - trial.distance) for each in ln_K]
-        starts += [each - each.max(axis=0) - shift for each, shift in zip(ln_K, (1, 7), strict=True)]  # a mere drop
-        packings = np.array([np.tile(trial.packing, 4), np.tile(pair.packings[:, i].ravel(), 2)])
-        found, is_true = _best_split(system, T[i], P[i], z[:, i], np.hstack(starts), packings)
-        i = i[is_true]
-        pair.amounts[..., i], pair.packings[:, i] = found.amounts[..., is_true], found.packings[:, is_true]
-        x = pair.fractions[..., i]
-        both = [system.phase(T[i], P[i], *each).potentials for each in zip(x, pair.packings[:, i], strict=True)]
-        trial = lowest_phase(system, T[i], P[i], x[0], np.where(x[0] > x[1], *both))  # a trace's may be only a bound
-        again = trial.distance < 100 * UNSTABLE
-        outcome[i] = np.where(again & (len(z) > 2), Outcome.THIRD_PHASE, Outcome.UNCONVERGED)
-        outcome[i[trial.distance >= 100 * UNSTABLE]] = Outcome.SOLVED
-        i, trial = i[again], trial.pick(again)
-    swap = pair.packings[0] < pair.packings[1]
-    pair = Pair(*(np.where(swap, field[::-1], field) for field in pair))
-    rho = np.array(
-        [
-            system.phase(T, P, *each).concentrations.sum(axis=0)
-            for each in zip(pair.fractions, pair.packings, strict=True)
-        ]
-    )
-    rho[1, ~splits] = np.nan
-    two_liquids = splits & is_true_liquid(system.phase(T, P, pair.fractions[1], pair.packings[1]))
-    is_liquid = np.array([splits | system.resembles_liquid(T, feed.concentrations), two_liquids])
-    amount = np.where(splits, pair.amounts.sum(axis=1), [[1.0], [0.0]])
-    return Equilibrium(outcome, T, P, rho, pair.fractions, amount, is_liquid)
+    """Find the stable phases of each feed z, whose amounts sum to 1, at T and at P > 0."""
+    feed = homogeneous_feed(system, T, P, z)
+    concentrations = feed.rho * z
+    verdict = plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
+
+    states = Equilibrium.empty(len(z), len(T))._replace(T=T, P=P)
+    states.rho[0] = feed.rho
+    states.fractions[0] = z
+    states.amount[0] = 1.0
+    states.outcome[verdict.is_stable & feed.is_convex] = Outcome.SOLVED
+    states.outcome[np.isnan(feed.rho)] = Outcome.NO_ROOT
+    if len(index := np.flatnonzero(verdict.is_unstable)):
+        unstable = Feed(*(field[..., index] for field in feed))
+        _split(system, states, index, z[:, index], unstable, verdict.trial.ln_concentrations[:, index])
+    if len(index := np.flatnonzero(states.outcome == Outcome.UNCONVERGED)):
+        with np.errstate(all="ignore"):
+            states.put(index, general_flash(system, states.pick(index), z[:, index], ~feed.is_convex[index]))
+    _label(system, states)
+    return states
+
+
+def _split(system: System, states: Equilibrium, index: Array, z: Array, feed: Feed, ln_trial: Array) -> None:
+    """Write each split that converges into `states`; it is solved if it passes the test."""
+    T = states.T[index]
+    P = states.P[index]
+    split = split_feed(system, T, P, z, feed, ln_trial)
+    dense, light = split.rho[:, None] * split.fractions
+    is_stable = plane_verdict(system, Plane(T, P, split.potentials, dense, light), is_split=True).is_stable
+    states.outcome[index[split.is_converged & is_stable]] = Outcome.SOLVED
+    for whole, part in [(states.rho, split.rho), (states.fractions, split.fractions), (states.amount, split.amount)]:
+        whole[:2, ..., index[split.is_converged]] = part[..., split.is_converged]
+
+
+def _label(system: System, states: Equilibrium) -> None:
+    last = np.maximum(states.n_phases - 1, 0)
+    everything = np.arange(len(last))
+    lightest = states.rho[last, everything] * states.fractions[last, :, everything].T
+    states.is_liquid[:] = np.arange(len(states.rho))[:, None] < last
+    states.is_liquid[last, everything] = system.is_liquid(states.T, lightest, is_alone=last == 0)
+
+
+class OneState(NamedTuple):
+    """One phase or two, the denser first, in floats."""
+
+    amount: Sequence[float]
+    rho: Sequence[float]
+    fractions: Sequence[Sequence[float]]
+    lightest_is_liquid: bool
+
+
+def one_tp_flash(system: System, T: float, P: float, z: Sequence[float]) -> OneState | None:
+    """Give what `tp_flash` gives for one state, to the last bit, or None if the compiled kernels do not finish it."""
+    label = system.kernel(liquid_label, 2).scalar
+    feed = one_homogeneous_feed(system, T, P, z)
+    concentrations = [feed.rho * z_i for z_i in z]
+    is_stable, ln_trial = one_plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
+    if is_stable and feed.is_convex:
+        return OneState((1.0,), (feed.rho,), (z,), label(True, T, *concentrations) == 1)
+    if ln_trial is None:
+        return None
+    split = split_one_feed(system, T, P, z, feed, ln_trial)
+    if not split.is_converged:
+        return None
+    dense = [split.rho[0] * x for x in split.fractions[0]]
+    light = [split.rho[1] * x for x in split.fractions[1]]
+    is_stable, _ = one_plane_verdict(system, Plane(T, P, split.potentials, dense, light), is_split=True)
+    if not is_stable:
+        return None
+    return OneState(split.amount, split.rho, split.fractions, label(False, T, *light) == 1)

@@ -1,0 +1,72 @@
+"""The feed as one phase: its root of least Gibbs energy, and the tangent plane there."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ... import engine
+from ...arrays import Array
+from ...engine import BoundKernel, Number
+from ..recipes import greatest
+from .density_root import STARTS, density_root
+from .equation import TracedMixture
+from .isotherm import ABSENT, Isotherm
+from .system import System
+from .traced_descent import choose, largest, solve_downhill
+
+_CONCAVE = -1e-9  # a pivot of the Hessian, over its ideal part, that rounding does not reach
+
+
+class Feed(NamedTuple):
+    """Floats for one state, or arrays with the states along their last axis."""
+
+    rho: Any  # the sum of the concentrations; NaN if there is no root
+    is_convex: Any  # next to a critical point the gain of a split is lost in rounding, but the curvature shows it
+    potentials: Any  # as those of `System`; minus infinity for an absent component
+
+
+def _lowest_root(mixture: TracedMixture, T: Number, p: Number, amounts: Sequence[Number]) -> Number:
+    """The volume at the root of least Gibbs energy. NaN if any search fails, since it may have missed that root."""
+
+    def try_start(index: Number, best_gibbs: Number, best_volume: Number) -> tuple[list[Number], Number]:
+        start = sum(np.where(index == place, packing, 0.0) for place, packing in enumerate(STARTS))
+        _, volume, gibbs = density_root(mixture, T, p, start, *amounts)
+        kept = choose(gibbs >= best_gibbs, [best_gibbs, best_volume], [gibbs, volume])
+        return [index + 1, *kept], (index == len(STARTS) - 1) | np.isnan(gibbs)
+
+    _, _, volume = engine.iterate(try_start, [0.0, np.inf, np.nan], len(STARTS))
+    return volume
+
+
+def _feed(mixture: TracedMixture, T: Number, P: Number, *z: Number) -> Sequence[Number]:
+    isotherm = Isotherm(mixture, T)
+    p = isotherm.reduced(P)
+    amounts = [greatest(z_i, ABSENT) for z_i in z]
+    rho = 1 / _lowest_root(mixture, T, p, amounts)
+    y = isotherm.volume_fractions([rho * amount for amount in amounts])
+    phase = isotherm.phase(y, [np.log(y_i) for y_i in y])
+
+    pivots = solve_downhill(phase.hessian, [0.0] * isotherm.n, lambda *_: 0.0).pivots
+    shortfalls = [
+        _CONCAVE * count - pivot * y_i for count, pivot, y_i in zip(isotherm.molecules, pivots, y, strict=True)
+    ]
+    potentials = isotherm.per_amount(phase.potentials_at(p))
+    potentials = [np.where(z_i > ABSENT, mu, -np.inf) for z_i, mu in zip(z, potentials, strict=True)]
+    return [rho, largest(shortfalls) < 0, *potentials]
+
+
+def _kernel(system: System) -> BoundKernel:
+    return system.kernel(_feed, 2)
+
+
+def homogeneous_feed(system: System, T: Array, P: Array, z: Array) -> Feed:
+    """Find the unsplit state of each feed z, whose amounts sum to 1."""
+    rows = _kernel(system).block(T, P, system.padded(z, 0.0))
+    return Feed(rho=rows[0], is_convex=rows[1] == 1, potentials=system.unpadded(rows[2:]))
+
+
+def one_homogeneous_feed(system: System, T: float, P: float, z: Sequence[float]) -> Feed:
+    """`homogeneous_feed` on floats."""
+    rho, is_convex, *potentials = _kernel(system).scalar(T, P, *z)
+    return Feed(rho, is_convex, potentials)

@@ -1,0 +1,48 @@
+"""Which phases are liquids, as a recipe for a kernel.
+
+Of phases that coexist, all but the least closely packed are. That one is a liquid if it could boil: if at its own
+composition and temperature a van der Waals loop lies between it and the ideal gas. So liquid carbon dioxide over water
+is one, and a supercritical gas is none, however compressed.
+
+A lone phase can pass from gas to liquid with no transition, so its label is a convention. It resembles a liquid if it
+is denser than its isotherm's inflection and clearly bound, or else more than half full.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ... import engine
+from ...engine import Number
+from ..recipes import greatest, least
+from .equation import TracedMixture
+from .traced_descent import dot
+
+_NUDGE = 1e-5  # of the density, to see whether the isotherm is convex
+_BOUND = -0.5  # a residual Helmholtz energy, over RT and per molecule
+_SHORTEST_STEP, _LONGEST_STEP = 0.01, 0.3  # of the density; a narrower loop lies within 1e-4 of its critical point
+
+
+def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number) -> Sequence[Number]:
+    """Follow the secant of dp/d(density) towards the gas. It is convex, so the secant cannot leap over its zero."""
+    molecules = dot(mixture.molecules, c)
+    _, packing = mixture.energy_and_packing(T, c)
+
+    def energy(scale: Number) -> Number:
+        return mixture.energy_and_packing(T, [scale * c_i for c_i in c])[0]
+
+    def step(scale: Number, last_scale: Number, last_slope: Number, _: Number) -> tuple[list[Number], Number]:
+        f, _, f2 = engine.derivatives(energy, scale, 2)
+        slope = molecules + scale * f2
+        rise = (last_slope - slope) / (last_scale - scale)
+        to_zero = slope / rise
+        resembles = ~(packing < 0.5) | ((rise > 0) & (f < _BOUND * molecules))
+        has_loop = (slope < 0) & (scale < 1)
+        cannot_have_loop = ~((rise > 0) & (to_zero < scale))
+
+        is_first = scale > 1
+        fall = least(greatest(1.2 * to_zero, _SHORTEST_STEP * scale), _LONGEST_STEP * scale)
+        state = [np.where(is_first, 1.0, scale - fall), scale, slope, np.where(is_alone, resembles, has_loop)]
+        return state, ~is_first & ((is_alone != 0) | has_loop | cannot_have_loop)
+
+    return engine.iterate(step, [1 + _NUDGE, 0.0, 0.0, 0.0], 200)[-1:]

@@ -1,0 +1,254 @@
+"""The tangent-plane test: whether some other phase lies below the plane that given potentials define.
+
+It is Michelsen's test (Fluid Phase Equilib. 9, 1982, 1) in concentrations, as by Nagarajan, Cullick and Griewank (ibid.
+62, 1991, 191), so that no trial needs a density root. From each start, Newton's method minimises the distance
+
+    D(y) = energy(y) - plane . y + p
+
+in the variables u = ln(y / free volume), none of which lies beyond close packing. A search from finitely many starts
+is no proof of stability.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ... import engine
+from ...arrays import Array
+from ...engine import BoundKernel, Number
+from ..recipes import greatest, least
+from .equation import TracedMixture
+from .feed import homogeneous_feed
+from .isotherm import Isotherm, floored_exp
+from .system import System
+from .traced_descent import (
+    Proposal,
+    Vector,
+    allowance,
+    descend,
+    dot,
+    largest,
+    masked,
+    move_straight,
+    overreach,
+    solve_downhill,
+)
+from .trial_starts import all_starts, starts_for_feed, starts_for_split, trial_start
+
+_MARGIN = 1e-12  # of the size of the energy's terms, so that a state at a computed bubble point counts as stable
+_SAME_PHASE = 1e-4  # relative, in each volume fraction; closer phases differ in energy by less than rounding
+_NEGLIGIBLE = 1e-30  # a volume fraction
+_SHORT_STEP = 1e-5  # in u; the distance is then off by its square, which the step itself predicts
+_LN_FAINT = -30.0  # a volume fraction that has no effect on the other components
+_LEAST_PIVOT, _GREATEST_DAMPING = 1e-12, 0.4  # of the ideal part of the Hessian
+_SPLIT_SLACK = 10.0  # the plane of a split is less exact than that of a feed
+
+
+class Plane(NamedTuple):
+    """A tangent plane, and the densest and lightest phases that it touches. Floats, or arrays with states last."""
+
+    T: Any
+    P: Any
+    potentials: Any  # as those of `System`; minus infinity for an absent component
+    dense: Any  # concentrations
+    light: Any
+
+    def pick(self, index: Array) -> "Plane":
+        return Plane(*(field[..., index] for field in self))
+
+
+class Trial(NamedTuple):
+    """The end of a descent."""
+
+    distance: Any  # D over the size of its terms
+    depth: Any  # how far it lies below the plane, in units of what may be rounding; 0 for a phase of the plane itself
+    separation: Any  # from the nearer phase of the plane, from 0 to 1
+    packing: Any
+    ln_concentrations: Any
+
+    def pick(self, index: Array) -> "Trial":
+        return Trial(*(field[..., index] for field in self))
+
+
+class Verdict(NamedTuple):
+    """A test in which a descent failed, and none ended below the plane, finds it neither stable nor unstable."""
+
+    is_stable: Any
+    is_unstable: Any
+    trial: Trial  # where it is unstable, the first that ended below the plane
+
+
+def _move(point: Vector, step: Vector, length: Number) -> list[Number]:
+    """Go straight in u. A point begins with the packing at which its free volume ends.
+
+    A step begins with a new estimate of that limit, and the shift of every u that comes with it.
+    """
+    limit, shift, *direction = step
+    return [limit, *move_straight([u + shift for u in point[1:]], direction, length)]
+
+
+def _propose(isotherm: Isotherm, p: Number, plane: Vector, is_present: Vector, point: Vector) -> Proposal:
+    """Give Newton's step on the distance. The findings are the size of its terms, its predicted fall, and ln y."""
+    limit, *u = point
+    ratios = [floored_exp(u_i) for u_i in u]
+    filled = isotherm.packing(ratios)
+    free_volume = limit / (1 + filled)
+    ln_free_volume = np.log(free_volume)
+    phase = isotherm.phase([ratio * free_volume for ratio in ratios], [u_i + ln_free_volume for u_i in u])
+    room, new_limit, shift = free_volume, limit, 0.0
+    if isotherm.ceiling > 1:
+        room = isotherm.room(filled * free_volume, phase.stiffness)
+        new_limit = filled * free_volume + room
+        shift = np.log(free_volume / room)
+
+    misses = [mu - target for mu, target in zip(phase.potentials, plane, strict=True)]
+    misses = masked(is_present, misses, 0.0)
+    # Far from a minimum, a pivot that passes through zero would attract the descent and hold it there.
+    unrest = dot(phase.y, [abs(miss) for miss in misses]) / dot(isotherm.molecules, phase.y)
+    damping = least(unrest, _GREATEST_DAMPING) + _LEAST_PIVOT
+
+    def least_pivot(k: int, pull: Number) -> Number:
+        """Hold back a component that would overreach, or it would shorten the step of all and stall the descent.
+
+        A long chain returns from the faintest traces by halves, so that the solvents settle before it enters.
+        """
+        ln = phase.ln_y[k]
+        allowed = np.where((ln < _LN_FAINT) & (pull > 0), -0.5 * ln, allowance(ln, pull))
+        return greatest(abs(pull) / allowed, damping * isotherm.molecules[k]) * (1 / phase.y[k])
+
+    dy = solve_downhill(phase.hessian, misses, least_pivot).step
+    changes = masked(is_present, [dy_i * (1 / y_i) for dy_i, y_i in zip(dy, phase.y, strict=True)], 0.0)
+    filling = dot(phase.packing_slopes, dy) / room
+
+    size = phase.size + p
+    fall = -0.5 * dot(misses, dy)
+    is_short = largest(map(abs, [*changes, filling])) < _SHORT_STEP
+    is_flat = (abs(fall) < 0.1 * isotherm.rounding * size) & (largest(changes) < 0.1)
+    return Proposal(
+        value=phase.energy - dot(plane, phase.y) + p,
+        noise=isotherm.rounding * size,
+        step=[new_limit, shift, *(change + filling for change in changes)],
+        length=1 / overreach(phase.ln_y, changes, filling),
+        is_converged=is_short | is_flat,
+        findings=[size, fall, *phase.ln_y],
+    )
+
+
+def _separation(y: Vector, other: Vector) -> Number:
+    return sum(abs(a - b) for a, b in zip(y, other, strict=True)) / (sum(y) + sum(other))
+
+
+def _is_same(y: Vector, other: Vector) -> Number:
+    return largest(abs(a - b) - _SAME_PHASE * a for a, b in zip(y, other, strict=True)) < _NEGLIGIBLE * sum(y)
+
+
+def _test(
+    mixture: TracedMixture,
+    lane: Number,
+    stride: Number,
+    n_starts: Number,
+    slack: Number,
+    T: Number,
+    P: Number,
+    *rest: Number,
+) -> Sequence[Number]:
+    """Try the starts lane, lane + stride, ... until one ends deeper than `slack`.
+
+    Gives that start's number (infinite if there is none), how many descents failed, and the last one's `Trial`.
+    """
+    isotherm = Isotherm(mixture, T)
+    n = isotherm.n
+    p = isotherm.reduced(P)
+    is_present = [mu != -np.inf for mu in rest[:n]]
+    plane = masked(is_present, isotherm.per_volume(rest[:n]), 0.0)
+    dense = isotherm.volume_fractions(rest[n : 2 * n])
+    light = isotherm.volume_fractions(rest[2 * n :])
+    propose = functools.partial(_propose, isotherm, p, plane, is_present)
+    unknown = Proposal(np.inf, 0.0, [1.0, *[0.0] * (n + 1)], 1.0, False, [np.nan] * (n + 2))
+
+    def try_start(index: Number, _: Number, failures: Number, *__: Number) -> tuple[list[Number], Number]:
+        index = least(index, n_starts - 1)  # a spare lane repeats the last start
+        start = trial_start(isotherm, p, index, plane, is_present, dense, light)
+        end = descend(propose, _move, [1.0, *start], unknown)
+        size, fall, *ln_y = end.findings
+        distance = (end.value - np.where(end.is_converged, fall, 0.0)) / size
+        y = [floored_exp(ln) for ln in ln_y]
+        separation = least(_separation(y, dense), _separation(y, light))
+        depth = -distance / (_MARGIN * separation + isotherm.rounding)
+        depth = np.where(_is_same(y, dense) | _is_same(y, light), 0.0, depth)
+
+        found = np.where(depth > slack, index, np.inf)
+        failures = failures + np.where(end.is_converged, 0.0, 1.0)
+        trial = [distance, depth, separation, isotherm.packing(y) * isotherm.ceiling, *ln_y]
+        return [index + stride, found, failures, *trial], (depth > slack) | ~(index + stride < n_starts)
+
+    _, *results = engine.iterate(try_start, [lane, *[0.0] * (6 + n)], all_starts(n))
+    ln_concentrations = [ln - ln_volume for ln, ln_volume in zip(results[-n:], isotherm.ln_volumes, strict=True)]
+    return [*results[:-n], *masked(is_present, ln_concentrations, -np.inf)]
+
+
+def _kernel(system: System) -> BoundKernel:
+    return system.kernel(_test, 6 + 2 * system.equation.n)
+
+
+def _run(system: System, plane: Plane, first: Array | float, stride: int, n_starts: int, slack: float) -> Verdict:
+    potentials = system.padded(plane.potentials, -np.inf)
+    phases = [system.padded(concentrations, 0.0) for concentrations in (plane.dense, plane.light)]
+    rows = _kernel(system).block(first, stride, n_starts, slack, plane.T, plane.P, potentials, *phases)
+    found, failures, distance, depth, separation, packing = rows[:6]
+    is_unstable = np.isfinite(found)
+    trial = Trial(distance, depth, separation, packing, system.unpadded(rows[6:]))
+    return Verdict(~is_unstable & (failures == 0), is_unstable, trial)
+
+
+def _settings(system: System, is_split: bool) -> tuple[int, float]:
+    """The number of starts, and the depth that counts as unstable."""
+    n = system.equation.n
+    slack = _SPLIT_SLACK if is_split else 1.0
+    if system.has_chains:  # their basins are shallow and narrow
+        return all_starts(n), slack
+    return starts_for_split(n) if is_split else starts_for_feed(n), slack
+
+
+def plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> Verdict:
+    """Test the planes of feeds or, with more starts, of phases that coexist."""
+    return _run(system, plane, 0.0, 1, *_settings(system, is_split))
+
+
+def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> tuple[bool, list[float] | None]:
+    """`plane_verdict` on floats: whether it is stable, and ln c of the phase below it, if there is one.
+
+    The starts are dealt out to the lanes of the vector. The first to end below the plane wins, as it does in an array.
+    """
+    kernel = _kernel(system)
+    n_starts, slack = _settings(system, is_split)
+    T, P, potentials, dense, light = plane
+    lanes = kernel.across_lanes(kernel.lanes, n_starts, slack, T, P, *potentials, *dense, *light)
+    first = min(lanes)
+    if first[0] < math.inf:
+        return False, first[6:]
+    return not any(failures for _, failures, *_ in lanes), None
+
+
+def every_trial(system: System, plane: Plane, n_starts: int | None = None) -> Verdict:
+    """Descend from each start, by default from all. Each field has the starts on its last axis but one."""
+    n_starts = n_starts or all_starts(system.equation.n)
+    count = len(plane.T)
+    repeated = plane.pick(np.tile(np.arange(count), n_starts))
+    flat = _run(system, repeated, np.repeat(np.arange(n_starts), count), n_starts, n_starts, 1.0)
+
+    def by_start(field: Array) -> Array:
+        return field.reshape(*field.shape[:-1], n_starts, count)
+
+    return Verdict(by_start(flat.is_stable), by_start(flat.is_unstable), Trial(*map(by_start, flat.trial)))
+
+
+def feed_splits(system: System, T: Array, P: Array, z: Array) -> Array:
+    """Whether each feed is found to be unstable as one phase."""
+    feed = homogeneous_feed(system, T, P, z)
+    concentrations = feed.rho * z
+    verdict = plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
+    return np.asarray(verdict.is_unstable | (verdict.is_stable & ~feed.is_convex))
