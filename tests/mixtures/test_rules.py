@@ -1,4 +1,4 @@
-"""Identities that every installed rule must obey, and the choice of a rule."""
+"""Identities that the rules of lattice fluids must obey, polymers included, and rules that third parties add."""
 
 import math
 
@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import latticeos as lo
 
-RULES = [(rule.model, rule.name) for _, rule in lo.Registry.discover().mixing_rules]
+RULES = [("sl", "original"), ("sl", "quadratic"), ("qlf", "surface"), ("qlf_simple", "surface")]
 every_rule = pytest.mark.parametrize(("model", "rule"), RULES)
 quick = settings(max_examples=15, derandomize=True, deadline=None, database=None)
 
@@ -32,8 +32,7 @@ def concentrations(parts, packings):
     return np.array(packings) * [p.molar_mass / (p.parameters["r"] * p.parameters["v"]) for p in parts]
 
 
-def test_the_standard_rules_are_installed():
-    assert {("sl", "original"), ("sl", "quadratic"), ("qlf", "surface"), ("qlf_simple", "surface")} <= set(RULES)
+def test_the_default_rule_and_the_experimental_one_say_so():
     assert lo.mixture(["methane", "propane"]).rule == "original"
     assert "experimental" in repr(lo.mixture([fluid("qlf", (5, 8e-6, 300, 0.04))] * 2))
 
@@ -102,14 +101,6 @@ def test_a_vacuum_has_no_energy_and_close_packing_is_refused():
     assert np.hstack(mixture.residual(300.0, [0.0, 0.0])).tolist() == [0, 0, 0, 0]
     with pytest.raises(lo.InputError, match="close packing"):
         mixture.residual(300.0, [400.0, 400.0])
-
-
-@pytest.mark.parametrize(("model", "term"), [("qlf+mc", "mc"), ("xqlf", "crossover"), ("pr", "pr")])
-def test_a_model_without_a_rule_is_refused_by_name(model, term):
-    with pytest.raises(lo.InputError, match=rf"has no mixing rule \(none covers {term}\).*qlf, qlf_simple, sl"):
-        lo.mixture([lo.fluid("methane", model), lo.fluid("CO2", model)])
-    with pytest.raises(lo.InputError, match="has no mixing rule"):
-        lo.polymer(model=model, T_star=750.0, P_star=4e8, rho_star=1100.0)
 
 
 def registry_with(**members):

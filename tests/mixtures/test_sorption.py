@@ -71,7 +71,7 @@ def test_a_finite_chain_is_the_fluid_of_the_same_values():
 
 def test_the_melt_warns_outside_its_range_but_a_glass_does_not():
     mixture = lo.mixture(["CO2@sorption", "PS"])
-    with pytest.warns(lo.ExtrapolationWarning, match="polystyrene for 389 to 469 K"):
+    with pytest.warns(lo.ExtrapolationWarning, match="parameters of polystyrene are valid for 389 to 469 K"):
         mixture.solubility(308.0, 1e6)
     with pytest.warns(lo.ExtrapolationWarning):
         lo.polymer("PS").mass_density(300.0, 0.0)

@@ -96,3 +96,24 @@ def test_the_ideal_gas_integrates_its_heat_capacity():
     assert gas.cp(T) / T == slope(gas.s, T)
     with pytest.raises(lo.InputError, match=r"J/\(mol K\)"):
         lo.IdealGas(3.5)
+
+
+def test_an_ideal_gas_of_ones_own_is_consistent_or_refused(tmp_path):
+    class Constant(lo.IdealGas):
+        def cp(self, T):
+            return 50.0 + 0 * T
+
+    class Whole(Constant):
+        def h(self, T):
+            return 50.0 * (T - 298.15)
+
+        def s(self, T):
+            return 50.0 * np.log(T / 298.15)
+
+    methane = lo.fluid("methane", "pr")
+    with pytest.raises(lo.InputError, match=r"contradicts itself.*cp is 50 but dh/dT is 30"):
+        methane.replace(ideal_gas=Constant(30.0))
+    own, plain = (methane.replace(ideal_gas=gas) for gas in (Whole(30.0), lo.IdealGas(50.0)))
+    assert own.state(T=400.0, P=1e6).h == pytest.approx(plain.state(T=400.0, P=1e6).h)
+    with pytest.raises(lo.InputError, match="equations of its own, which a file cannot hold"):
+        lo.save(own, tmp_path / "own.toml")

@@ -4,13 +4,13 @@ Each search keeps a bracket, so it cannot stray, and every state that it visits 
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...arrays import Array
 from ...constants import R
-from ..search import close_in, find_temperature
+from ..search import Resolution, close_in, find_zero
 from .bubble_dew import boundary
 from .equilibrium import MAX_PHASES, Equilibrium, Outcome
 from .system import System
@@ -20,7 +20,9 @@ Quantity: TypeAlias = Callable[[Equilibrium], Array]
 Flash: TypeAlias = Callable[[Array, Array], Equilibrium]  # (the T or P that is sought, indices of the states)
 
 _CLOSE_ENOUGH = 1e-12  # of a quantity whose scale is 1; a flash itself is no more exact
-_SAME_PHASE = 1e-5  # relative; between neighbouring floats even a near-critical phase moves less
+# The state between the ends of a bracket is interpolated. Flashes may fail right on a three-phase line or an azeotrope.
+_RESOLUTION = Resolution(wanted=1e-11, tolerated=1e-8)
+_SAME_PHASE = 1e-3  # relative; across such a bracket even a near-critical phase moves less
 _COLDEST = 0.1  # K
 _NODES = np.linspace(0, 1, 13)[1:-1, None]
 _ZOOMS = 4
@@ -62,11 +64,14 @@ def _merged(first: Equilibrium, second: Equilibrium, share: Array, system: Syste
 
     packing = np.array([system.residual(first.T, c).packing for c in rho[:, None] * fractions])
     order = np.argsort(-packing, axis=0)[:MAX_PHASES]  # NaN sorts last
+    # The label of a lone phase is a mere convention. Two phases of one composition are a liquid and its vapour.
+    were_lone = (first.n_phases == 1) & (second.n_phases == 1) & ((amount > 0).sum(axis=0) == 2)
+    is_liquid[:, were_lone] = (np.arange(len(rho))[:, None] == order[0])[:, were_lone]
     outcome = np.where(share > 0, np.maximum(first.outcome, second.outcome), first.outcome)
     return Equilibrium(
         outcome=np.where((amount > 0).sum(axis=0) > MAX_PHASES, Outcome.UNCONVERGED, outcome),
-        T=first.T,
-        P=first.P,
+        T=first.T + share * (second.T - first.T),
+        P=first.P + share * (second.P - first.P),
         rho=np.take_along_axis(rho, order, axis=0),
         fractions=np.take_along_axis(fractions, order[:, None], axis=0),
         amount=np.take_along_axis(amount, order, axis=0),
@@ -99,7 +104,7 @@ def _search_from(
         highest[index] = np.fmax(highest[index], value)
         return value
 
-    ends, values = find_temperature(recorded, start, recorded(start, np.arange(len(start))), 0.05)
+    ends, values = find_zero(recorded, start, recorded(start, np.arange(len(start))), 0.05, _RESOLUTION)
     never_changes_sign = lowest * highest > 0
     return _state_between(system, flash, ends, values, np.where(never_changes_sign, absent, Outcome.UNCONVERGED))
 
@@ -141,30 +146,39 @@ def at_vapor_fraction(system: System, fixed: Array, z: Array, fraction: Array, *
     return result
 
 
-def _two_phase_range(system: System, fixed: Array, z: Array, isothermal: bool) -> tuple[Array, Array, Array]:
-    """The T or P at both ends, the dew point first if there is one; the vapour fractions there; and the outcomes."""
+class _Range(NamedTuple):
+    """Where a feed is split along an isotherm or an isobar."""
 
-    def end(index: Array, bubble: bool, retrograde: bool = False) -> tuple[Array, Array]:
-        point = boundary(system, fixed[index], z[:, index], isothermal=isothermal, bubble=bubble, retrograde=retrograde)
-        return np.where(point.outcome == Outcome.SOLVED, point.P if isothermal else point.T, np.nan), point.outcome
+    dew: Equilibrium
+    bubble: Equilibrium
+    ends: Array  # the T or P of both; the dew point comes first, if there is one
+    fractions: Array  # of vapour at the ends; NaN at an end that is only a limit for the search
 
-    everything = np.arange(len(fixed))
-    dew, outcome = end(everything, bubble=False)
-    bubble, _ = end(everything, bubble=True)
-    has_dew = ~np.isnan(dew)
-    ends = np.array([np.where(has_dew, dew, bubble), np.where(has_dew, bubble, np.nan)])
+
+def _two_phase_range(system: System, fixed: Array, z: Array, isothermal: bool) -> _Range:
+    def place(point: Equilibrium) -> Array:
+        return np.where(point.outcome == Outcome.SOLVED, point.P if isothermal else point.T, np.nan)
+
+    dew = boundary(system, fixed, z, isothermal=isothermal, bubble=False)
+    bubble = boundary(system, fixed, z, isothermal=isothermal, bubble=True)
+    has_dew = dew.outcome == Outcome.SOLVED
+    ends = np.where(has_dew, [place(dew), place(bubble)], [place(bubble), place(dew)])
     fractions = np.array([has_dew * 1.0, np.where(np.isnan(ends[1]), np.nan, 0.0)])
-    if len(index := np.flatnonzero(has_dew & np.isnan(bubble))):
-        ends[1, index], _ = end(index, bubble=False, retrograde=True)
-        fractions[1, index] = np.where(np.isnan(ends[1, index]), np.nan, 1.0)
+    if len(i := np.flatnonzero(has_dew & np.isnan(ends[1]))):
+        ends[1, i] = place(boundary(system, fixed[i], z[:, i], isothermal=isothermal, bubble=False, retrograde=True))
+        fractions[1, i] = np.where(np.isnan(ends[1, i]), np.nan, 1.0)
     factor = _FAR["P"] if isothermal else 1 / _FAR["T"]  # towards the liquid
     ends[1] = np.where(np.isnan(ends[1]), ends[0] * np.where(has_dew, factor, 1 / factor), ends[1])
-    return ends, fractions, np.where(np.isnan(ends[0]), outcome, Outcome.NO_SUCH_FRACTION)
+    return _Range(dew, bubble, ends, fractions)
 
 
 def _inside(system: System, fixed: Array, z: Array, fraction: Array, isothermal: bool) -> Equilibrium:
     """`at_vapor_fraction` for shares between 0 and 1."""
-    ends, end_fractions, failure = _two_phase_range(system, fixed, z, isothermal)
+    dew, bubble, ends, end_fractions = _two_phase_range(system, fixed, z, isothermal)
+    failure = np.where(np.isnan(ends[0]), dew.outcome, Outcome.NO_SUCH_FRACTION)
+    # An azeotrope, or a fluid with a mere trace of another, boils at one point, where no flash can tell the share.
+    boils_at_once = np.flatnonzero(abs(ends[0] / ends[1] - 1) < _RESOLUTION.tolerated)
+    ends[:, boils_at_once] = np.nan
     values = end_fractions - fraction
     has_both_ends = values[0] * values[1] < 0
 
@@ -179,12 +193,19 @@ def _inside(system: System, fixed: Array, z: Array, fraction: Array, isothermal:
 
     searched = _searched(flash, miss)
     _scan(searched, ends, values, np.flatnonzero(~has_both_ends & ~np.isnan(ends[0])))
-    failure[values[0] * values[1] <= 0] = Outcome.UNCONVERGED
-    result = _state_between(system, flash, *close_in(searched, ends, values), failure)
+    failure[(values[0] * values[1] <= 0) & ~np.isnan(ends[0])] = Outcome.UNCONVERGED
+    result = _state_between(system, flash, *close_in(searched, ends, values, _RESOLUTION), failure)
+    if len(i := boils_at_once):
+        result.put(i, _merged(_without_incipient(bubble.pick(i)), _without_incipient(dew.pick(i)), fraction[i], system))
     # Where the lighter phase merely begins to be called a liquid, the share leaps although no phase appears.
     is_off = (result.outcome == Outcome.SOLVED) & ~(abs(result.vapor_fraction - fraction) < 1e-6)
     result.outcome[is_off] = Outcome.NO_SUCH_FRACTION
     return result
+
+
+def _without_incipient(point: Equilibrium) -> Equilibrium:
+    """A bubble or dew point as the feed alone."""
+    return point._replace(rho=np.where(point.amount > 0, point.rho, np.nan))
 
 
 def _scan(miss: Callable[[Array, Array], Array], ends: Array, values: Array, index: Array) -> None:

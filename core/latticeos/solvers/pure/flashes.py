@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, quiet
-from ..search import find_temperature
+from ..search import find_zero
 from .phase_map import PhaseMap
 
 
@@ -48,7 +48,7 @@ def saturation_at_pressure(phase_map: PhaseMap, P: Array) -> Array:
             found: Array = curve(T)[3] - target[i]
             return np.where(abs(found) < 2e-16 * abs(target[i]), 0.0, found)
 
-        ends, values = find_temperature(miss, np.repeat(start, len(todo)), value, 0.1)
+        ends, values = find_zero(miss, np.repeat(start, len(todo)), value, 0.1)
         solved = (abs(values[1]) < 1e-10 + 1e-13 * abs(target)) & ~np.isnan(ends[1])
         T = ends[1, solved]
         out[:, todo[solved]] = T, *curve(T)[1:3]
@@ -93,7 +93,7 @@ def split_at_pressure(
     unsaturated = np.flatnonzero(np.isnan(value))
     start[unsaturated] = 1.02 * phase_map.critical.T if phase_map.critical else 300.0
     value[unsaturated] = miss(start[unsaturated], unsaturated)
-    ends, values = find_temperature(miss, start, value, 0.05)
+    ends, values = find_zero(miss, start, value, 0.05)
     T[single], dense[single], light[single], fraction[single] = ends[1], np.nan, np.nan, np.nan
     solved = ~np.isnan(ends[1])
     i, ends, values = single[solved], ends[:, solved], values[:, solved]
