@@ -31,6 +31,7 @@ benchmark: install $(VENV)/.has-benchmark
 
 soak: install $(VENV)/.has-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/faults.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/examples.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/run.py $(ARGS)
 
 # One copy of the build tools serves all the editable installs.

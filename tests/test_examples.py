@@ -1,4 +1,4 @@
-"""The example distribution, installed as a third party's would be, and the van der Waals plugin of the manual."""
+"""The example distributions, installed as a third party's would be, and the van der Waals plugin of the manual."""
 
 import json
 import re
@@ -11,6 +11,7 @@ import pytest
 import latticeos as lo
 from plugin_api.authoring import install, registry_with, run_python
 from reference.awkward_terms import VanDerWaals
+from soak.examples import DISTRIBUTIONS, run_own_tests
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "docs" / "examples" / "latticeos-hbond"
@@ -19,14 +20,21 @@ EXAMPLE = ROOT / "docs" / "examples" / "latticeos-hbond"
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    install(folder, EXAMPLE)
+    install(folder, *DISTRIBUTIONS)
     return folder
 
 
-def test_the_example_passes_its_own_tests(site):
-    options = ["-q", "-W", "error", "-p", "no:cacheprovider"]
-    done = run_python(site, "-B", "-m", "pytest", *options, EXAMPLE / "tests", PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS, ids=lambda path: path.name)
+def test_each_example_passes_its_own_tests(site, distribution):
+    done = run_own_tests(site, distribution, "not slow")
     assert done.returncode == 0, done.stdout
+
+
+def test_the_command_line_finds_the_preset_of_pc_saft(site):
+    done = run_python(site, "-m", "latticeos", "saturation", "propane", "-mpcsaft", "-P1 atm", "--format=json")
+    (row,) = json.loads(done.stdout)
+    assert row["source"] == "gross2001"
+    assert row["T"] == pytest.approx(231.04, abs=0.5)  # propane's normal boiling point
 
 
 def test_the_command_line_finds_its_stored_set(site):
@@ -57,10 +65,10 @@ def test_the_fit_gives_the_figures_of_the_manual_and_the_stored_set(site, tmp_pa
     assert shipped == pytest.approx(new, rel=1e-3)
 
 
-def test_the_core_has_never_heard_of_it():
+def test_the_core_has_never_heard_of_them():
     sources = [*ROOT.glob("core/**/*.py"), *ROOT.glob("plugins/**/*.py")]
     assert sources
-    assert [path for path in sources if "hbond" in path.read_text("utf-8")] == []
+    assert [path for path in sources if re.search("hbond|pcsaft|hard_chain", path.read_text("utf-8"))] == []
 
 
 @pytest.fixture
