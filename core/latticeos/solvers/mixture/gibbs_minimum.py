@@ -17,8 +17,10 @@ from .isotherm import ABSENT, LN_FLOOR, rounding
 from .system import System
 from .traced_descent import overreach
 
-_GREATEST_SHRINKING = 0.9  # of a phase in one step
-_GREATEST_TRANSFER = 0.4  # of a component in one step; a drop must not grow on more of a trace than there is
+_GREATEST_SHRINKING = 0.5  # of a phase in one step; but
+_GREATEST_SHRINKING_OF_MINOR = 0.9  # of one that holds
+_LN_MINOR = np.log(0.1)  # less than this share of each component
+_GREATEST_TRANSFER = 0.4  # of a component in one step
 _LN_FAINT = -15.0  # a share of a component, and of a phase, that has no effect on the others
 _LN_VANISHED = np.log(1e-13)  # a phase's greatest share of any component
 _SAME_PHASE = 1e-7  # a relative difference of concentrations
@@ -178,6 +180,20 @@ def is_vanished(ln_shares: Array, z: Array) -> Array:
     return np.asarray(np.where(z > ABSENT, ln_shares, -np.inf).max(axis=1) < _LN_VANISHED)
 
 
+def _overreach(ln_shares: Array, ln_mass_fractions: Array, changes: Array, growth: Array) -> Array:
+    """Give the factor by which a step is too long.
+
+    The line search cannot see a drop whose energy is below the rounding error of the whole, so these limits alone must
+    keep it from being drained, or from growing on more of a trace than there is.
+    """
+    of_compositions = overreach(ln_mass_fractions.swapaxes(0, 1), changes.swapaxes(0, 1), 0.0).max(axis=0)
+    of_shares = (changes / (1 - 0.5 * ln_shares)).max(axis=(0, 1))
+    shrinking = np.where(ln_shares.max(axis=1) > _LN_MINOR, _GREATEST_SHRINKING, _GREATEST_SHRINKING_OF_MINOR)
+    of_sizes = (-growth[:, 0] / shrinking).max(axis=0)
+    transfer = (np.exp(ln_shares) * np.maximum(changes + growth, 0.0)).sum(axis=0).max(axis=0)
+    return np.asarray(np.max([of_compositions, of_shares, of_sizes, transfer / _GREATEST_TRANSFER], axis=0))
+
+
 def _propose(system: System, all_feeds: Feeds, ln_shares: Array, packing: Array, index: Array) -> Proposal:
     """Give Newton's step: for each phase the changes of ln of its mass fractions, and lastly its relative growth."""
     feeds = all_feeds.pick(index)
@@ -189,13 +205,9 @@ def _propose(system: System, all_feeds: Feeds, ln_shares: Array, packing: Array,
     ln_mass_fractions -= ln_sum(ln_mass_fractions, axis=1)
     growth = (np.exp(ln_mass_fractions) * relative).sum(axis=1, keepdims=True)
     changes = np.where(feeds.z > ABSENT, relative - growth, 0.0)
-    # A faint trace returns by halves. Even as a trace in its phase it could drain a small drop, unseen in the energy.
+    # A faint trace returns by halves. Held back on its own, it does not shorten the whole step.
     is_faint = np.maximum(ln_mass_fractions, ln_shares) < _LN_FAINT
     changes = np.where(is_faint, np.minimum(changes, -0.5 * ln_shares), changes)
-    too_far = overreach(ln_mass_fractions.swapaxes(0, 1), changes.swapaxes(0, 1), 0.0)
-    too_far = np.maximum(too_far, -growth[:, 0] / _GREATEST_SHRINKING).max(axis=0)
-    transfer = (np.exp(ln_shares) * np.maximum(relative, 0.0)).sum(axis=0).max(axis=0)
-    too_far = np.maximum(too_far, transfer / _GREATEST_TRANSFER)
 
     has_twins = (twins(at, system) != np.arange(len(packing))[:, None]).any(axis=0)
     loses_a_phase = has_twins | is_vanished(ln_shares, feeds.z).any(axis=0)
@@ -203,7 +215,7 @@ def _propose(system: System, all_feeds: Feeds, ln_shares: Array, packing: Array,
         value=at.gibbs,
         noise=at.noise,
         step=np.concatenate([changes, growth], axis=1),
-        length=np.where(loses_a_phase, 0.0, 1 / too_far),
+        length=np.where(loses_a_phase, 0.0, 1 / _overreach(ln_shares, ln_mass_fractions, changes, growth)),
         is_final=loses_a_phase | (abs(relative).max(axis=(0, 1)) < _SHORT_STEP),
         is_met=np.asarray((abs(misses) <= _MET * at.potential_noise).all(axis=(0, 1))),
         packings=at.packing,
