@@ -114,7 +114,10 @@ def main() -> None:
         for name, (T_star, P_star, rho_star, paper) in CUSTOMARY.items()
     ]
     citation = "Sets customary in sorption work, as compiled in MembraneEOS.jl; not compared with the original papers"
-    write_parameter_file(FOLDER / "sorption.toml", sets, source="sorption", citation=citation, priority=ONLY_BY_NAME)
+    caution = "A binary parameter holds only for the sets that it was found with, and others can halve the solubility."
+    write_parameter_file(
+        FOLDER / "sorption.toml", sets, source="sorption", citation=citation, priority=ONLY_BY_NAME, caution=caution
+    )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """States of mixtures: every pair of inputs, the phases, the properties of a split, excess properties and shares."""
 
+import functools
 import pickle
 
 import numpy as np
@@ -9,8 +10,11 @@ import latticeos as lo
 
 GASES = lo.mixture(["methane", "propane"], model="pr", k=0.02)
 MASSES = np.array([fluid.molar_mass for fluid in GASES.components])
-PROPERTIES = [name for name, item in vars(lo.State).items() if isinstance(item, property)]
-NUMBERS = sorted(set(PROPERTIES) - {"liquid", "vapor", "phases", "x", "mass_fractions", "ln_phi"})
+PROPERTIES = [name for name, item in vars(lo.State).items() if isinstance(item, property | functools.cached_property)]
+NUMBERS = sorted(
+    {name for name in PROPERTIES if not name.startswith("_")}
+    - {"liquid", "vapor", "phases", "x", "mass_fractions", "ln_phi"}
+)
 
 
 def test_a_split_has_the_phases_of_the_flash_and_their_sums():

@@ -103,6 +103,7 @@ def write_parameter_file(
     source: str,
     citation: str = "",
     priority: int = 0,
+    caution: str = "",
     substances: Iterable[Substance] = (),
 ) -> None:
     """Write the sets of one source. `substances` defines those that the catalogue lacks."""
@@ -110,6 +111,7 @@ def write_parameter_file(
         "source": source,
         "citation": citation or None,
         "priority": priority or None,
+        "caution": caution or None,
         "substance": [record_of(substance) for substance in substances] or None,
         "set": [_set_record(stored, citation) for stored in sets] or None,
     }

@@ -85,6 +85,8 @@ def make_term(part: Part, parts: Sequence[Part], values: Mapping[str, Number]) -
 
 def limit_takes_temperature(classical: Any) -> bool:
     """Whether a classical term defines rho_max(self, T)."""
+    if inspect.isfunction(method := classical.rho_max) and method.__code__.co_varnames[:2] == ("self",):
+        return False  # the usual case, in a fraction of the time: a fit asks at every step
     parameters = inspect.signature(classical.rho_max).parameters
     required = [p for p in parameters.values() if p.default is p.empty and p.kind is p.POSITIONAL_OR_KEYWORD]
     takes_self = inspect.isfunction(inspect.getattr_static(classical, "rho_max"))

@@ -14,6 +14,7 @@ Explain: TypeAlias = Callable[..., LatticeosError]  # one failed state's inputs,
 Result = TypeVar("Result", bound=tuple[Array, ...])
 
 SUM_TOLERANCE = 1e-6  # of mole or mass fractions
+_INVALID = -1  # the outcome of a state whose inputs were refused
 _CHUNK = 2**18  # the most states at a time, which bounds the memory of intermediate arrays
 
 
@@ -195,15 +196,16 @@ class Request:
         size = math.prod(self.shape)
         fields: list[Array] = []
         for chunk, valid, inputs in self._chunks(self._step(cost)):
-            is_whole = len(valid) == size and valid.all()
-            found = solver(*(inputs if is_whole else (x[..., valid] for x in inputs)))
-            if is_whole:
+            are_all_valid = valid.all()
+            found = solver(*(inputs if are_all_valid else (x[..., valid] for x in inputs)))
+            if are_all_valid and len(valid) == size:
                 fields = [np.array(field) for field in found]  # copies, since some are the caller's own inputs
                 break
-            if not fields:
-                fields = [np.full((*field.shape[:-1], size), -1).astype(field.dtype) for field in found]
+            fields = fields or [np.empty((*field.shape[:-1], size), field.dtype) for field in found]
+            fields[0][chunk] = _INVALID
+            places = chunk if are_all_valid else chunk.start + np.flatnonzero(valid)
             for whole, part in zip(fields, found, strict=True):
-                whole[..., chunk.start + np.flatnonzero(valid)] = part
+                whole[..., places] = part
         outcome = fields[0]
         if outcome.any():
             first = int((outcome != 0).argmax())

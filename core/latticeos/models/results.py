@@ -63,7 +63,8 @@ class Saturation:
     @property
     def enthalpy_of_vaporization(self) -> Any:
         """J/mol. It needs no ideal-gas heat capacity."""
-        return self.vapor.h_res - self.liquid.h_res
+        both = self._both()
+        return both.vapor.h_res - both.liquid.h_res
 
     def __repr__(self) -> str:
         return f"Saturation(T={self.T!r}, P={self.P!r}, rho_liquid={self.rho_liquid!r}, rho_vapor={self.rho_vapor!r})"

@@ -18,6 +18,8 @@ from .phase_properties import Phase
 from .ranges import check_ideal_gases
 from .requests import Request, by_state, unwrap
 
+_UNCONVERGED = int(Outcome.UNCONVERGED)  # NumPy is slow with an enum
+
 
 def coexisting_phases(split: Split) -> Equilibrium:
     """The states of one component, in the form that serves any number."""
@@ -25,7 +27,7 @@ def coexisting_phases(split: Split) -> Equilibrium:
     lighter = np.where(is_lone, 0.0, split.fraction)
     has_failed = np.isnan(split.T + split.P + split.dense + split.light)
     return Equilibrium(
-        outcome=np.where(has_failed, Outcome.UNCONVERGED, Outcome.SOLVED),
+        outcome=has_failed * _UNCONVERGED,
         T=split.T,
         P=split.P,
         rho=np.array([split.dense, np.where(is_lone, np.nan, split.light)]),
@@ -35,9 +37,9 @@ def coexisting_phases(split: Split) -> Equilibrium:
     )
 
 
-def _take(field: Array, slot: Array) -> Array:
+def _take(field: Array, slot: Array | None) -> Array:
     """Of a field of an Equilibrium, the phase that `slot` names for each state."""
-    if not slot.any():
+    if slot is None or not slot.any():
         return np.asarray(field[0])
     index = slot.reshape((1,) * (field.ndim - slot.ndim) + slot.shape)
     return np.asarray(np.take_along_axis(field, index, axis=0)[0])
@@ -53,7 +55,7 @@ def _property(compute: Callable[["State"], Any]) -> Any:
         lacking = np.isnan(value)
         if value.ndim > state._T.ndim:
             lacking = lacking.any(axis=-1)
-        if (lacking := lacking & ~np.isnan(state._T)).any():
+        if lacking.any() and (lacking := lacking & ~np.isnan(state._T)).any():
             is_split = bool(state._is_split.flat[lacking.argmax()])
             state._refuse(compute.__name__, np.asarray(lacking), _why(is_split))
         return unwrap(value)
@@ -72,10 +74,9 @@ def _why(is_split: bool) -> LatticeosError:
 class State:
     """Molar and in SI; floats, or arrays shaped like the inputs, with any components along a further, last axis.
 
-    T, P, rho and vapor_fraction are attributes; the last is NaN for a single phase that is not saturated.
-    `amount` is 1, except in the states of `phases`, where it is the phase's share of the moles.
-    h and s are zero for each pure ideal gas at 298.15 K and 100 kPa. A residual property is the excess over the ideal
-    gas at the same T, rho and composition. Several phases give the average over their moles.
+    T, P and rho are attributes. h and s are zero for each pure ideal gas at 298.15 K and 100 kPa. A residual property
+    is the excess over the ideal gas at the same T, rho and composition. Several phases give the average over their
+    moles.
     """
 
     @quiet
@@ -87,18 +88,29 @@ class State:
         self._has_checked_gases = False
         self._whole: State | None = None  # the state of which this is one phase
         self._T = found.T
-        self._slot = np.asarray(found.amount.argmax(axis=0))  # the only phase, or the largest
-        self._is_split = np.asarray((found.amount > 0).sum(axis=0) > 1)
-        rho = _take(found.rho, self._slot)
-        if self._is_split.any():
-            self._is_split &= found.rho[0] != found.rho[1]  # at a critical point the two are one
-            rho = np.where(self._is_split, 1 / self._sum(lambda k: 1 / found.rho[k]), rho)
+        self._slot: Array | None = None  # of the only phase, or the largest; None if that is always the first
+        self._is_split = np.zeros(self._T.shape, dtype=bool)
+        rho = np.asarray(found.rho[0])
+        if (found.amount[1:] > 0).any():
+            self._slot = np.asarray(found.amount.argmax(axis=0))
+            are_distinct = found.rho[0] != found.rho[1]  # at a critical point the two are one
+            self._is_split = np.asarray(((found.amount > 0).sum(axis=0) > 1) & are_distinct)
+            rho = np.where(self._is_split, 1 / self._sum(lambda k: 1 / found.rho[k]), _take(found.rho, self._slot))
+        self._has_split = self._slot is not None and bool(self._is_split.any())
         self._rho = rho if given_rho is None else np.where(np.isnan(self._T), np.nan, given_rho)
         self.T = unwrap(self._T.copy())
         self.P = unwrap(found.P.copy())
         self.rho = unwrap(self._rho.copy())
-        self.vapor_fraction = unwrap(found.vapor_fraction)
-        self.amount: Any = self.T * 0 + 1
+
+    @functools.cached_property
+    def vapor_fraction(self) -> Any:
+        """The lighter phase's share of the moles; 0 for two liquids, and NaN for one phase that is not saturated."""
+        return unwrap(self._found.vapor_fraction)
+
+    @functools.cached_property
+    def amount(self) -> Any:
+        """Of one of `phases`, its share of the moles; otherwise 1."""
+        return self.T * 0 + 1
 
     def _refuse(self, what: str, where: Array, cause: LatticeosError) -> None:
         Request(what, self._errors, T=self._T, rho=self._rho).report(where, lambda *_: cause)
@@ -129,7 +141,7 @@ class State:
         return self._either(lambda: lone, lambda: self._sum(lambda k: self._found.fractions[k]))
 
     def _either(self, single: Callable[[], Any], split: Callable[[], Any]) -> Array:
-        if not self._is_split.any():
+        if not self._has_split:
             return np.asarray(single())
         return np.asarray(split()) if self._is_split.all() else np.where(self._is_split, split(), single())
 

@@ -52,37 +52,43 @@ def find_zero(
     return close_in(miss, ends, values, resolution)
 
 
+def _width(ends: Array) -> Array:
+    return np.asarray(abs(ends[0] - ends[1]) / ends[1])
+
+
 @quiet
 def close_in(miss: Miss, ends: Array, values: Array, resolution: Resolution) -> tuple[Array, Array]:
     """Narrow pairs of positive `ends`, at which `miss` has `values` of opposite sign. Returns as `find_zero` does.
 
     It is Anderson and Bjorck's false position in the reciprocal, with bisection where that is slow.
     """
-
-    def width() -> Array:
-        return np.asarray(abs(ends[0] - ends[1]) / ends[1])
-
     ends[:, ~(values[0] * values[1] <= 0)] = np.nan
     weight = np.ones(ends.shape[1])
     failures = np.zeros(ends.shape[1], dtype=int)  # in a row
+    i = np.flatnonzero((values != 0).all(axis=0) & (_width(ends) > resolution.wanted))
     for count in range(200):
-        is_open = (values != 0).all(axis=0) & (width() > resolution.wanted)
-        if not len(i := np.flatnonzero(is_open & (failures <= len(_DETOURS)))):
+        if not len(i):
             break
         a, b = ends[:, i]
         fa, fb = values[:, i]
         share = fb / (fb - fa * weight[i]) if count < 12 or count % 3 == 0 else 0.5
-        share = np.where(failures[i] > 0, np.take(_DETOURS, failures[i] - 1), share)
+        if failures.any():
+            share = np.where(failures[i] > 0, np.take(_DETOURS, failures[i] - 1), share)
         least = 0.27 * resolution.wanted * b / abs(a - b)
         new = b + (a - b) * np.clip(share * b / (a + share * (b - a)), least, 1 - least)
         found = miss(new, i)
+        has_failed = np.isnan(found)
+        failures[i] = np.where(has_failed, failures[i] + 1, 0)
+        if has_failed.any():  # keep the bracket as it is
+            new, found = np.where(has_failed, b, new), np.where(has_failed, fb, found)
         crossed = found * fb < 0
         shrink = 1 - found / fb
-        ok = ~np.isnan(found)
-        failures[i] = np.where(ok, 0, failures[i] + 1)
-        weight[i[ok]] = np.where(crossed, 1.0, weight[i] * np.where(shrink > 0, shrink, 0.5))[ok]
-        ends[:, i[ok]] = np.where(crossed, b, a)[ok], new[ok]
-        values[:, i[ok]] = np.where(crossed, fb, fa)[ok], found[ok]
-    ends[:, is_open & (width() > resolution.tolerated)] = np.nan
+        weight[i] = np.where(crossed, 1.0, weight[i] * np.where(shrink > 0, shrink, 0.5))
+        other = np.where(crossed, b, a)
+        ends[:, i] = other, new
+        values[:, i] = np.where(crossed, fb, fa), found
+        i = i[(found != 0) & (abs(other - new) > resolution.wanted * new) & (failures[i] <= len(_DETOURS))]
+    is_open = (values != 0).all(axis=0) & (_width(ends) > max(resolution))
+    ends[:, is_open] = np.nan
     swap = abs(values[0]) < abs(values[1])
     return np.where(swap, ends[::-1], ends), np.where(swap, values[::-1], values)
