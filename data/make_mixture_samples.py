@@ -1,4 +1,4 @@
-"""Write the mixture files of data/samples/ and the figures of docs/mixtures.md. No sample is a measurement."""
+"""Write the mixture files of data/samples/ and the figures that the manual draws from them. None is measured."""
 
 import io
 
