@@ -1,4 +1,4 @@
-"""Consistency checks for any fluid or model."""
+"""Consistency checks for any model, fluid, polymer or mixture."""
 
 from .report import CheckReport, CheckResult
 from .runner import check

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Array
+from .curves import Curve, first
 from .report import Finding
-from .specimen import Piece, Specimen, first
+from .subject import Subject
 
 # Above the density below which the core takes any gas for ideal, which would hide a fault.
 _THIN = np.array([1e-28, 1e-24, 1e-20])
@@ -14,20 +15,21 @@ _CANCELS = (
 )
 
 
-def zero_density(specimen: Specimen) -> Finding:
+def zero_density(subject: Subject) -> Finding:
     """A constant in a_res leaves every pressure right and every fugacity wrong."""
-    T, tolerance = specimen.T, 100 * specimen.rounding
-    for piece in specimen.pieces:
-        a, slope, _ = piece.curve(T, _THIN)
+    T = subject.T
+    tolerance = 100 * subject.rounding
+    for curve in subject.curves:
+        a, slope, _ = curve.derivatives(T, _THIN)
         if (bad := ~((abs(a) < tolerance) & (abs(_THIN * slope) < tolerance))).any():
             i, j = first(bad)
             what = f"a_res is {a[i, j]:.4g} and its share of Z is {_THIN[j] * slope[i, j]:.4g}, not 0,"
-            return piece.fault(T[i, 0], _THIN[j], what, _why_not_zero(piece, T[i], a[i]))
+            return curve.fault(T[i, 0], _THIN[j], what, _why_not_zero(curve, T[i], a[i]))
     return Finding("pass", "every term vanishes at zero density")
 
 
-def _why_not_zero(piece: Piece, T: Array, thin: Array) -> str:
-    gas = piece.curve(T, np.array([1e-9, 1e-8]))[0]
+def _why_not_zero(curve: Curve, T: Array, thin: Array) -> str:
+    gas = curve.derivatives(T, np.array([1e-9, 1e-8]))[0]
     limit = (10 * gas[0] - gas[1]) / 9  # extrapolated from where doubles still resolve 1 - eta
     if not np.isfinite(gas).all():
         return "Look for the logarithm or root of a negative number, or a division by zero."
@@ -43,12 +45,14 @@ def _why_not_zero(piece: Piece, T: Array, thin: Array) -> str:
     return _CANCELS
 
 
-def second_virial(specimen: Specimen) -> Finding:
-    T, B = specimen.T, specimen.fluid.second_virial(specimen.T[:, 0], errors="nan")
+def second_virial(subject: Subject) -> Finding:
+    """B must be finite, and be the limit of the slope of a_res in a thin gas."""
+    T = subject.T
+    B = subject.fluid.second_virial(T[:, 0], errors="nan")
     eta = np.array([0, 1e-28, 1e-16, 1e-6, 1e-5])
     suspect = None
-    for piece in specimen.additive:
-        zero, thinnest, thin, gas, denser = piece.curve(T, eta)[1].T
+    for curve in subject.additive:
+        zero, thinnest, thin, gas, denser = curve.derivatives(T, eta)[1].T
         # B is the slope at zero itself. It can be trusted if the slopes nearby close in on it.
         gap = abs(thinnest - zero)
         apart = (gap > 1e-6 * (1 + abs(zero))) & (gap >= (1 - 1e-9) * abs(thin - zero))
@@ -57,16 +61,16 @@ def second_virial(specimen: Specimen) -> Finding:
             (i,) = first(bad)
             what = f"d a_res / d eta is {gas[i]:.4g} in a thin gas but {zero[i]:.4g}"
             cause = "So the virial coefficient is wrong. Remove the special case or floor for zero density."
-            return piece.fault(T[i, 0], 0.0, what, cause)
+            return curve.fault(T[i, 0], 0.0, what, cause)
         if (bad := ~np.isfinite(zero) & np.isnan(B)).any():
             (i,) = first(bad)
             grows = abs(gas[i]) > (1 + 1e-3) * abs(denser[i])
             cause = "A term must go as the first or a higher power of density." if grows else _CANCELS
             if grows or suspect is None:  # a formula that is only 0/0 is the lesser suspect
-                suspect = piece.fault(T[i, 0], 0.0, "the second virial coefficient is not finite", cause)
+                suspect = curve.fault(T[i, 0], 0.0, "the second virial coefficient is not finite", cause)
     if suspect:
         return suspect
     if np.isnan(B).any():
         what, cause = "the second virial coefficient is not finite", "a_res must go as the first power of density."
-        return specimen.whole.fault(T[first(np.isnan(B))][0], 0.0, what, cause)
+        return subject.whole.fault(T[first(np.isnan(B))][0], 0.0, what, cause)
     return Finding("pass", f"B is finite, from {B.min():.4g} to {B.max():.4g} m3/mol")

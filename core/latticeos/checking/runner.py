@@ -1,8 +1,8 @@
-"""Run every check on one fluid."""
+"""The table of checks, and the running of those that apply to a subject."""
 
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,31 +10,59 @@ from ..arrays import Array
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError, PluginError
 from ..models import Fluid, Model
 from ..models import model as compose
-from ..models.mixtures import Mixture
+from ..models.mixtures import Mixture, model_names
+from ..models.polymers import Polymer
 from ..plugin_api.parameters import RESERVED
 from ..plugin_api.registry import Registry
-from . import behaviour, dense, dilute, mixing
+from . import behaviour, dense, dilute, identities
 from .report import CheckReport, CheckResult, Finding
-from .specimen import Specimen
+from .subject import Subject
 
 MAX_TEMPERATURES = 1000
 
-_CHECKS: dict[str, Callable[[Specimen], Finding]] = {
-    "units": behaviour.si_units,
-    "zero density": dilute.zero_density,
-    "virial": dilute.second_virial,
-    "finite": dense.finite,
-    "continuous": dense.continuous,
-    "entropy": dense.athermal,
-    "stability": dense.stable_when_dense,
-    "compiled": behaviour.plain_evaluation,
-    "phases": behaviour.phases,
-    "pickle": behaviour.pickles,
-}
+
+def _always(subject: Subject) -> bool:
+    return True
+
+
+def _is_fluid(subject: Subject) -> bool:
+    return isinstance(subject.item, Fluid)
+
+
+def _mixes(subject: Subject) -> bool:
+    """A lone polymer takes the shares of its added terms as a mixture does."""
+    return isinstance(subject.item, Mixture) or bool(subject.added_parts)
+
+
+def _has_form_per_segment(subject: Subject) -> bool:
+    return bool(identities.parts_per_segment(subject))
+
+
+class _Check(NamedTuple):
+    name: str
+    run: Callable[[Subject], Finding]
+    applies: Callable[[Subject], bool] = _always
+
+
+_CHECKS = [
+    _Check("units", behaviour.si_units),
+    _Check("zero density", dilute.zero_density),
+    _Check("virial", dilute.second_virial, _is_fluid),
+    _Check("finite", dense.finite),
+    _Check("continuous", dense.continuous),
+    _Check("entropy", dense.athermal, _is_fluid),
+    _Check("stability", dense.stable_when_dense),
+    _Check("compiled", behaviour.plain_evaluation, _is_fluid),
+    _Check("phases", behaviour.phases, _is_fluid),
+    _Check("per segment", identities.long_chain, _has_form_per_segment),
+    _Check("pure limit", identities.pure_limit, _mixes),
+    _Check("splitting", identities.splitting, _mixes),
+    _Check("pickle", behaviour.pickles),
+]
 
 
 def check(
-    subject: Fluid | Model | Mixture | str,
+    subject: Fluid | Polymer | Mixture | Model | str,
     values: Mapping[str, Any] | None = None,
     /,
     *,
@@ -42,52 +70,67 @@ def check(
     registry: Registry | None = None,
     **keywords: Any,
 ) -> CheckReport:
-    """Check a fluid, or a model such as "classical+mine", or a mixture's rule, for the mistakes that are common.
+    """Check a fluid, a polymer, a mixture, or a model such as "classical+mine", for the mistakes that are common.
 
     Parameter values go in keywords or a mapping; a model takes each of the others at its declared `start`.
     `temperatures` (K) replace those chosen from the critical point and the valid range.
-    A faulty term gives a failed check, never an exception. In a test, write `lo.check(...).assert_passed()`.
+    A faulty term or rule gives a failed check, never an exception. In a test, write `lo.check(...).assert_passed()`.
     """
     chosen = None if temperatures is None else _temperatures(temperatures)
-    if isinstance(subject, Mixture):
-        return _check_rule(subject.replace(values, **keywords), mixing.TEMPERATURES if chosen is None else chosen)
-    if not isinstance(subject, Fluid | Model | str):
-        raise InputError(f"check takes a fluid, a model or a mixture, not {type(subject).__name__}")
-    model = subject.model if isinstance(subject, Fluid) else compose(subject, registry)
+    if not isinstance(subject, Fluid | Polymer | Mixture | Model | str):
+        raise InputError(f"check takes a fluid, a polymer, a mixture or a model, not {type(subject).__name__}")
+    given = compose(subject, registry) if isinstance(subject, str) else subject
+    title = _title(given)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", LatticeosWarning)
         try:
-            if isinstance(subject, Fluid):
-                fluid = subject.replace(values, **keywords) if values or keywords else subject
-            else:
-                fluid = model.fluid(_with_starts(model, {**(values or {}), **keywords}))
-            specimen = Specimen(fluid, chosen)
+            examined = Subject(_with_values(given, values, keywords), chosen)
         except (PluginError, NoSolutionError) as error:
-            return without_fluid(model.name, error)
-        results = [CheckResult(name, *_run(function, specimen)) for name, function in _CHECKS.items()]
-    return CheckReport(model.name, (CheckResult("tracing", "pass", "every term can be differentiated"), *results))
+            return without_subject(title, error)
+        checks = [each for each in _CHECKS if each.applies(examined)]
+        try:
+            _ = examined.medium.energy  # that of a rule is traced on first use
+        except PluginError as error:
+            return _stopped(title, checks, error)
+        results = [CheckResult(each.name, *_run(each, examined)) for each in checks]
+    return CheckReport(title, (CheckResult("tracing", "pass", "every term can be differentiated"), *results))
 
 
-def _check_rule(mixture: Mixture, T: Array) -> CheckReport:
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", LatticeosWarning)
-        results = [CheckResult(name, *_run(function, mixture, T[:, None])) for name, function in mixing.CHECKS.items()]
-    return CheckReport(f"{mixture.model}, {mixture.rule} rule", tuple(results))
+def _title(subject: Fluid | Polymer | Mixture | Model) -> str:
+    if isinstance(subject, Mixture):
+        return f"{model_names(subject)}, {subject.rule} rule"
+    return subject.name if isinstance(subject, Model) else subject.model.name
 
 
-def without_fluid(model: str, error: PluginError | NoSolutionError) -> CheckReport:
+def _with_values(
+    subject: Fluid | Polymer | Mixture | Model, values: Mapping[str, Any] | None, keywords: Mapping[str, Any]
+) -> Fluid | Polymer | Mixture:
+    if isinstance(subject, Model):
+        return subject.fluid(_with_starts(subject, {**(values or {}), **keywords}))
+    return subject.replace(values, **keywords) if values or keywords else subject
+
+
+def without_subject(title: str, error: PluginError | NoSolutionError) -> CheckReport:
     """The report where a term cannot be traced, or a transform finds no critical point in what it wraps."""
-    failed = "tracing" if isinstance(error, PluginError) else "phases"
-    findings = {name: Finding("skip", "no fluid could be made") for name in ("tracing", *_CHECKS)}
-    findings[failed] = Finding("fail", str(error), getattr(error, "term", None))
-    return CheckReport(model, tuple(CheckResult(name, *finding) for name, finding in findings.items()))
+    return _stopped(title, [each for each in _CHECKS if each.applies in (_always, _is_fluid)], error)
 
 
-def _run(function: Callable[..., Finding], *arguments: Any) -> Finding:
+def _stopped(title: str, checks: list[_Check], error: PluginError | NoSolutionError) -> CheckReport:
+    names = ["tracing", *(each.name for each in checks)]
+    findings = dict.fromkeys(names, Finding("skip", "there is no energy to check"))
+    findings["tracing" if isinstance(error, PluginError) else "phases"] = _failure(error)
+    return CheckReport(title, tuple(CheckResult(name, *finding) for name, finding in findings.items()))
+
+
+def _failure(error: LatticeosError) -> Finding:
+    return Finding("fail", str(error), getattr(error, "term", None))
+
+
+def _run(chosen: _Check, subject: Subject) -> Finding:
     try:
-        return function(*arguments)
+        return chosen.run(subject)
     except LatticeosError as error:
-        return Finding("fail", str(error), getattr(error, "term", None))
+        return _failure(error)
 
 
 def _temperatures(given: Any) -> Array:

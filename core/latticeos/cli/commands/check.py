@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def _report(options: FluidOptions, temperatures: Any) -> "CheckReport":
-    from ...checking.runner import check, without_fluid
+    from ...checking.runner import check, without_subject
     from ...config import load
     from ...models.mixtures import Mixture
 
@@ -34,7 +34,7 @@ def _report(options: FluidOptions, temperatures: Any) -> "CheckReport":
     except PluginError as error:
         if not hasattr(error, "term"):  # a clash, say: there is no model to report on
             raise
-        return without_fluid(options.model or str(options.config or options.fluid), error)
+        return without_subject(options.model or str(options.config or options.fluid), error)
     return check(fluid, temperatures=temperatures)
 
 

@@ -78,7 +78,7 @@ class Equation:
         self.limit_is_bound = limit_is_bound
         self.limit_varies = limit_varies
         self._n_fractions = n_fractions
-        self._key = energy.fingerprint + limit.fingerprint
+        self._key = f"{energy.fingerprint} {limit.fingerprint} {n_fractions} "
 
     def bind(self, recipe: Recipe, n_inputs: int, values: Sequence[float], table: bytes = b"") -> BoundKernel:
         """The recipe as a function of its inputs, followed by any mole fractions."""
