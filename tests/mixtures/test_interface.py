@@ -49,7 +49,7 @@ def test_shapes_follow_numpy():
         (lambda: lo.mixture("methane"), "as a list"),
         (lambda: lo.mixture(["methane"] * 31), "from 1 to 30"),
         (lambda: lo.mixture(["methane", lo.model("sl").fluid(r=5, v=8e-6, T_star=300)]), "needs a molar mass"),
-        (lambda: lo.mixture([lo.fluid("CO2", "sl"), lo.fluid("CO2", "qlf", r=5, v=8e-6, eps_k=80)]), "same model"),
+        (lambda: lo.mixture([lo.fluid("CO2", "pr"), lo.polymer("PS")]), "cannot take carbon dioxide"),
     ],
 )
 def test_bad_input_is_explained(call, message):
@@ -153,7 +153,7 @@ def test_a_mixed_gas_in_a_glass_from_its_file(cli):
         (2, "flash methane propane -T 250 -P 1e6 -z 0.5,0.6", "sums to 1.1"),
         (2, "flash methane propane -T 250 -P 1e6", "give -z"),
         (2, "flash methane propane -T 250 -P 1e6 -z 0.5 --k 0.1 --set K=0.2", "twice"),
-        (2, "flash methane propane -m qlf+mc -T 250 -P 1e6 -z 0.5", "no mixing rule"),
+        (2, "flash methane propane -m pr --rule original -T 250 -P 1e6 -z 0.5", "cannot take methane"),
         (2, "solubility CO2 PS -T 300 -P 1e6 --dry-density '1.2 g/cm3'", "close-packed"),
         (2, "solubility --config methane.toml -T 300 -P 1e6", "describes a fluid"),
         (2, "saturation --config mixed_gas.toml", "describes a mixture"),

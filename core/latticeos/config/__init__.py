@@ -2,26 +2,25 @@
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from ..catalog.table import Table, write_file
 from ..catalog.toml_text import read_text
 from ..errors import InputError
 from ..models import Fluid
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
 from ..plugin_api.registry import Registry
-from .pure_fluid import FLUID_KEYS, read_fluid
+from .reading import read_subject
+from .writing import subject_record
 
-if TYPE_CHECKING:
-    from ..models.mixtures import Mixture
-    from ..models.polymers import Polymer
-
-__all__ = ["load", "save"]
+__all__ = ["load", "read_subject", "save", "subject_record"]
 
 
 @runtime_checkable
 class _FitResult(Protocol):
     @property
-    def fluid(self) -> Fluid: ...
+    def fluid(self) -> Fluid | Polymer | Mixture: ...
 
     def record(self) -> Mapping[str, Any]: ...
 
@@ -31,26 +30,16 @@ def load(path: str | os.PathLike[str], registry: Registry | None = None) -> Any:
     top = Table.of_file(_path_text(path, "load(path)"), read_text(path))
     if top.get("set") is not None:
         raise top.error("this is a file of stored sets, not a config file. Register it with add_parameters.", "set")
-    if top.get("component") is not None or top.get("polymer") is not None:
-        from .mixture_files import read
-
-        return read(top, registry)
-    top.allow("format", *FLUID_KEYS, "fit")
-    top.table("fit")  # a record for people; only its type is checked
-    return read_fluid(top, registry)
+    return read_subject(top, registry)
 
 
 def save(fluid: "Fluid | Polymer | Mixture | _FitResult", path: str | os.PathLike[str]) -> None:
     """Write a fluid, or a fit's fluid and record, so that it loads to the same numbers whatever stored sets change."""
     path = _path_text(path, "save(fluid, path)")
-    from ..models.mixtures import Mixture
-    from ..models.polymers import Polymer
-    from .mixture_files import record
-
     if isinstance(fluid, Fluid | Polymer | Mixture):
-        write_file(path, record(fluid))
+        write_file(path, subject_record(fluid))
     elif isinstance(fluid, _FitResult):
-        write_file(path, {**record(fluid.fluid), "fit": fluid.record()})
+        write_file(path, {**subject_record(fluid.fluid), "fit": fluid.record()})
     else:
         raise InputError(
             f"save(fluid, path) takes a fluid, a polymer, a mixture or the result of a fit, not {type(fluid).__name__}"

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..catalog.table import Table
-from ..config.pure_fluid import fluid_record, read_fluid
+from ..config import read_subject, subject_record
 from ..datasets import Dataset
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError
 from ..models import Fluid, Model
@@ -58,7 +58,9 @@ class BatchFit:
 
     @functools.cached_property
     def fluid(self) -> Fluid:
-        return read_fluid(Table(self._part("fluid")), self._registry)
+        fluid = read_subject(Table(self._part("fluid")), self._registry)
+        assert isinstance(fluid, Fluid)
+        return fluid
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -102,7 +104,7 @@ def run_fit(model: Model | Fluid, data: Dataset, options: Mapping[str, Any]) -> 
             "warnings": result.warnings,
             "free": result.free,
             "standard_errors": result.standard_errors,
-            "fluid": fluid_record(result.fluid),
+            "fluid": subject_record(result.fluid),
             "record": result.record(),
             "deviations": result.deviations,
         }
@@ -144,7 +146,7 @@ def _identity(value: Any) -> Any:
         declared = {name: attrs.evolve(spec, description="") for name, spec in value.parameters.items()}
         return [value.name, equation.energy.fingerprint, equation.limit.fingerprint, _identity(declared)]
     if isinstance(value, Fluid):
-        return _identity([value.model, fluid_record(value)])
+        return _identity([value.model, subject_record(value)])
     if isinstance(value, Dataset):  # its source is left out: a file that was moved holds the same data
         return _identity([value.series, value.substance, value.molar_mass])
     if isinstance(value, Mapping):

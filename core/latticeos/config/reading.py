@@ -1,0 +1,99 @@
+"""Reading the top table of a file: its components and, if it lists them, the rule that joins them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from ..catalog.lookup import Component, assemble, default_model, warn_of_other_sets
+from ..catalog.records import blame_value
+from ..catalog.table import Table
+from ..models.binary import binary_parameters, component_index
+from ..models.medium import medium_of
+from ..models.mixtures import MAX_COMPONENTS, SETTING_UNITS, Mixture, rule_of
+from ..plugin_api.registry import Registry
+from ..units import parse_quantity
+from .components import read_component, read_model
+
+
+def read_subject(top: Table, registry: Registry | None = None) -> Component | Mixture:
+    """The fluid, the polymer or the mixture that a table describes."""
+    top.table("fit")  # a record for people; only its type is checked
+    if top.get("component") is None:
+        return read_component(top, registry, "format", "fit")
+    top.allow("format", "model", "rule", "component", "parameters", "pair", "fit")
+    tables = top.tables("component")
+    if not 1 <= len(tables) <= MAX_COMPONENTS:
+        raise top.error(
+            f"a mixture has from 1 to {MAX_COMPONENTS} tables [[component]], not {len(tables)}", "component"
+        )
+    common_model = _first_model([top, *tables], registry)
+    with top.blame():
+        fallback = common_model or default_model(registry).name
+    components = [read_component(_with_model(table, fallback), registry) for table in tables]
+    mixed = _joined(top, components, names_no_model=common_model is None)
+    warn_of_other_sets(mixed, [all(table.get(key) is None for key in ("source", "parameters")) for table in tables])
+    return mixed
+
+
+def _first_model(tables: list[Table], registry: Registry | None) -> str | None:
+    """The first that is named, which serves the components that name none."""
+    for table in tables:
+        if table.get("model") is not None:
+            read_model(table, "model", registry)  # so that a fault is reported at its own line
+            return table.text("model")
+    return None
+
+
+def _with_model(table: Table, fallback: str) -> Table:
+    if table.get("model") is not None:
+        return table
+    return attrs.evolve(table, content={"model": fallback, **table.content})
+
+
+def _joined(top: Table, components: list[Component], names_no_model: bool) -> Mixture:
+    """The mixture of the rule and the binary parameters that the table gives."""
+    with top.blame("rule"):
+        rule = rule_of(components, top.text("rule")).cls
+    units = {name: spec.unit for name, spec in binary_parameters(rule).items()}
+    common = top.table("parameters")
+    common.allow(*units, *SETTING_UNITS)
+    values = {
+        name: _numbers(common, name, unit)
+        for name, unit in (units | SETTING_UNITS).items()
+        if common.get(name) is not None
+    }
+    with blame_value(top):
+        mixed = assemble(components, rule.name, values, names_no_model=names_no_model)
+    return _with_pairs(mixed, top, units)
+
+
+def _with_pairs(mixed: Mixture, top: Table, units: Mapping[str, str]) -> Mixture:
+    """With the values of each [[pair]]."""
+    constituents = medium_of(mixed).constituents
+    seen = set()
+    for table in top.tables("pair"):
+        table.allow("between", *units)
+        with table.blame("between"):
+            pair = tuple(sorted(component_index(name, constituents) for name in table.texts("between")))
+        if len(set(pair)) != 2 or len(pair) != 2 or pair in seen:
+            raise table.error('name each pair of two components once, as in between = ["CO2", "PS"]', "between")
+        seen.add(pair)
+        for name, unit in units.items():
+            if (value := table.quantity(name, unit)) is None:
+                continue
+            if top.table("parameters").get(name) is not None:
+                raise table.error(f"{name} is given under [parameters] too. Keep one.", name)
+            with table.blame(name):
+                mixed = mixed.replace({name: {pair: value}})
+    return mixed
+
+
+def _numbers(table: Table, key: str, unit: str) -> Any:
+    """One quantity or, for k_swelling, one a gas."""
+    if not isinstance(items := table.get(key), list):
+        return table.quantity(key, unit)
+    if key != "k_swelling":
+        raise table.error(f"{key} must be one number; for more components give a table [[pair]] for each pair", key)
+    with table.blame(key):
+        return [parse_quantity(item, unit, what=key) for item in items]

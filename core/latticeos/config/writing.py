@@ -1,0 +1,60 @@
+"""The tables that describe a fluid, a polymer or a mixture in full, so that nothing need be looked up."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..catalog.records import record_of
+from ..models import Fluid
+from ..models.medium import medium_of
+from ..models.mixing import pairs
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
+
+
+def subject_record(subject: Fluid | Polymer | Mixture) -> dict[str, Any]:
+    """The table that `read_subject` turns back into the subject. A key whose value is None counts as absent.
+
+    Journals of fits hold a hash of this record: if it changes, they no longer resume.
+    """
+    if not isinstance(subject, Mixture):
+        return _component_record(subject)
+    settings: dict[str, Any] = {"T_ref": subject.T_ref}
+    if subject.dry_density is not None:
+        settings |= {"dry_density": subject.dry_density, "k_swelling": np.asarray(subject.k_swelling).tolist()}
+    is_binary = len(subject.names) == 2
+    return {
+        "model": subject.model and subject.model.name,
+        "rule": subject.rule,
+        "parameters": {**subject.parameters, **settings} if is_binary else settings,
+        "component": [_component_record(component) for component in subject.components],
+        "pair": None if is_binary else _pair_records(subject) or None,
+    }
+
+
+def _pair_records(mixture: Mixture) -> list[dict[str, Any]]:
+    names = mixture.names
+    matrices = medium_of(mixture).binary
+    return [
+        {"between": [names[i], names[j]], **{name: float(matrix[i, j]) for name, matrix in matrices.items()}}
+        for i, j in pairs(len(names))
+    ]
+
+
+def _component_record(component: Fluid | Polymer) -> dict[str, Any]:
+    """Every value, and all that is known of the substance."""
+    parameters = dict(component.parameters)
+    substance = record_of(component.substance) or {}
+    if isinstance(component, Fluid):
+        substance |= {"molar_mass": component.molar_mass, "ideal_gas": record_of(component.ideal_gas)}
+    elif math.isfinite(component.molar_mass):  # the substance's own is infinite, which marks it as a polymer
+        parameters["molar_mass"] = component.molar_mass
+    record = {
+        "model": component.model.name,
+        "origin": component.source,
+        "parameters": parameters,
+        "valid_range": record_of(component.valid_range),
+        "substance": substance if any(substance.values()) else None,
+    }
+    return {"polymer": True, **record} if isinstance(component, Polymer) else record
