@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError, UnknownNameError, warn
 from ..models import Fluid, Model
 from ..models import model as compose
 from ..models.medium import medium_of
-from ..models.mixtures import Mixture, cautions, check_count
 from ..models.parameter_table import as_mapping
 from ..models.polymers import Polymer, polymer_values
 from ..models.rules import default_model_name
@@ -18,6 +17,9 @@ from ..plugin_api.registry import Registry, default_registry
 from .choice import Chooser
 from .records import blame_value, table_of
 from .substances import find_substance
+
+if TYPE_CHECKING:  # imported on first use, so that a script about one fluid starts without the mixtures' solvers
+    from ..models.mixtures import Mixture
 
 Component: TypeAlias = Fluid | Polymer
 RECOMMENDED = "recommended"  # in place of a model: that of each substance's recommended set
@@ -188,7 +190,7 @@ def _models(model: Any, items: Sequence[Component | str], registry: Registry | N
     return models
 
 
-def default_model_remark(mixed: Mixture) -> str:
+def default_model_remark(mixed: "Mixture") -> str:
     """What to tell a user who named no model."""
     if any(isinstance(component, Polymer) for component in mixed.components):
         return ""
@@ -204,15 +206,17 @@ def assemble(
     values: Mapping[str, Any],
     *,
     names_no_model: bool = False,
-) -> Mixture:
+) -> "Mixture":
     """A new mixture, after the warnings that its rule has for these components."""
+    from ..models.mixtures import Mixture, cautions
+
     mixed = Mixture(components, rule, values)
     for text in cautions(mixed):
         warn(text)
     return Mixture(components, rule, values, default_model_remark(mixed)) if names_no_model else mixed
 
 
-def warn_of_other_sets(mixed: Mixture, is_default: Sequence[bool]) -> None:
+def warn_of_other_sets(mixed: "Mixture", is_default: Sequence[bool]) -> None:
     """Warn where a polymer's binary parameter may be meant for a set that was passed over, and whose file says so.
 
     `is_default` tells of each component whether its set was left to the library.
@@ -245,7 +249,7 @@ def mixture(
     model: str | Model | Sequence[str | Model] | None = None,
     registry: Registry | None = None,
     **keywords: Any,
-) -> Mixture:
+) -> "Mixture":
     """Fluids and polymers, each with its own model, or their names; "CO2@sorption" picks a source.
 
     `model` is that of the names: one for all, a list with one for each, or "recommended". Without it they take the
@@ -254,6 +258,8 @@ def mixture(
     {("CO2", "PS"): 0.01}. It holds only for this rule and these pure sets. With dk_dT it is k + dk_dT (T - T_ref).
     dry_density and k_swelling make the polymer a glass; see `Mixture.solubility`.
     """
+    from ..models.mixtures import check_count
+
     if isinstance(components, str | Mapping | set) or not isinstance(components, Iterable):
         raise InputError(f"give the components as a list, not as {type(components).__name__}")
     items = list(components)

@@ -1,4 +1,7 @@
-"""From any pair of inputs to the phases. A pure feed goes to its phase map, and any other to the mixture's solvers."""
+"""From any pair of inputs to the phases. A pure feed goes to its phase map, and any other to the mixture's solvers.
+
+Those solvers are imported where they are called, so that a script about one fluid starts without them.
+"""
 
 import functools
 from collections.abc import Callable, Mapping
@@ -9,11 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..constants import R
 from ..errors import InputError, LatticeosError, warn
-from ..solvers.mixture import flashes as mixture_flashes
-from ..solvers.mixture.bubble_dew import boundary
 from ..solvers.mixture.equilibrium import MAX_PHASES, TRACE, Equilibrium, Outcome
-from ..solvers.mixture.homogeneous import one_phase
-from ..solvers.mixture.tp_flash import tp_flash
 from ..solvers.pure import branches, properties
 from ..solvers.pure import flashes as pure_flashes
 from ..solvers.pure.flashes import Split
@@ -22,9 +21,10 @@ from . import failures
 from .assembly import ROOM_TEMPERATURE
 from .medium import Medium
 from .phase_properties import Phase
+from .phase_sets import coexisting_phases
 from .ranges import check_phases, check_range
 from .requests import POSITIVE_P, Failure, Input, Request, as_array
-from .states import State, coexisting_phases
+from .states import State
 
 PHASES = ("stable", "liquid", "vapor", "homogeneous")
 _PAIRS = "(T, rho), (T, P), (P, h), (P, s), (T, vapor_fraction) or (P, vapor_fraction)"
@@ -89,6 +89,9 @@ def at_pressure(phase: str, *, may_split: bool) -> Method:
         return _lone(T, P, pure_density(_phase_map(fluid), phase, T, P))
 
     def mixed(medium: Medium, T: Array, P: Array, z: Array) -> Equilibrium:
+        from ..solvers.mixture.homogeneous import one_phase
+        from ..solvers.mixture.tp_flash import tp_flash
+
         if not (may_split and phase == "stable"):
             return one_phase(medium.system, phase, T, P, z)
         if (P > 0).all():
@@ -106,7 +109,7 @@ def two_phase_flash() -> Method:
     general = at_pressure("stable", may_split=True)
 
     def mixed(medium: Medium, T: Array, P: Array, z: Array) -> Equilibrium:
-        found = tp_flash(medium.system, T, P, z)
+        found = general.mixed(medium, T, P, z)
         found.outcome[(found.outcome == Outcome.SOLVED) & (found.n_phases > 2)] = Outcome.THIRD_PHASE
         return found
 
@@ -122,6 +125,8 @@ def _at_density(phase: str) -> Method:
         return split._replace(P=np.where(np.isnan(split.P), P, split.P))
 
     def mixed(medium: Medium, T: Array, rho: Array, z: Array) -> Equilibrium:
+        from ..solvers.mixture.flashes import at_density
+
         (P,) = medium.evaluate(properties.pressure, T, rho, z)
         found = Equilibrium.empty(*z.shape)
         found.put(
@@ -129,7 +134,7 @@ def _at_density(phase: str) -> Method:
         )
         if phase == "stable":
             i = np.flatnonzero(~np.isnan(P) & (rho > 0))
-            found.put(i, mixture_flashes.at_density(medium.system, T[i], z[:, i], rho[i], P[i]))
+            found.put(i, at_density(medium.system, T[i], z[:, i], rho[i], P[i]))
         return found
 
     return Method(pure, failures.state_at_density, mixed)
@@ -150,7 +155,9 @@ def _on_saturation(isothermal: bool, pure: Callable[..., Split] | None, mixed: C
 
 def _at_vapor_fraction(isothermal: bool) -> Method:
     def mixed(medium: Medium, fixed: Array, fraction: Array, z: Array) -> Equilibrium:
-        return mixture_flashes.at_vapor_fraction(medium.system, fixed, z, fraction, isothermal=isothermal)
+        from ..solvers.mixture.flashes import at_vapor_fraction
+
+        return at_vapor_fraction(medium.system, fixed, z, fraction, isothermal=isothermal)
 
     return _on_saturation(isothermal, functools.partial(_saturated, isothermal), mixed)
 
@@ -162,6 +169,8 @@ def on_boundary(*, isothermal: bool, bubble: bool, retrograde: bool = False) -> 
         return _saturated(isothermal, fluid, fixed, np.full(len(fixed), 0.0 if bubble else 1.0))
 
     def mixed(medium: Medium, fixed: Array, z: Array) -> Equilibrium:
+        from ..solvers.mixture.bubble_dew import boundary
+
         return boundary(medium.system, fixed, z, isothermal=isothermal, bubble=bubble, retrograde=retrograde)
 
     return _on_saturation(isothermal, None if retrograde else pure, mixed)
@@ -177,6 +186,8 @@ def _on_isobar(of: Callable[[Phase], Array], scale: float) -> Method:
         return pure_flashes.split_at_pressure(_phase_map(fluid), P, target, quantity)
 
     def mixed(medium: Medium, P: Array, target: Array, z: Array) -> Equilibrium:
+        from ..solvers.mixture import flashes
+
         def quantity(found: Equilibrium) -> Array:
             total = np.zeros(len(found.T))
             for rho, x, amount in zip(found.rho, found.fractions, found.amount, strict=True):
@@ -188,7 +199,7 @@ def _on_isobar(of: Callable[[Phase], Array], scale: float) -> Method:
         points = [each.phase_map.critical for each in medium.constituents]
         start = np.array([point.T if point else ROOM_TEMPERATURE for point in points]) @ z
         start = np.minimum(start, 0.9 * min(medium.temperature_limits))
-        return mixture_flashes.at_pressure(medium.system, P, z, target / scale, quantity, start)
+        return flashes.at_pressure(medium.system, P, z, target / scale, quantity, start)
 
     return Method(pure, failures.flash, mixed, demands=POSITIVE_P)
 

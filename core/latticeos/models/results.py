@@ -11,8 +11,9 @@ import numpy as np
 from ..solvers.mixture.equilibrium import Equilibrium
 from ..solvers.pure.flashes import Split
 from .medium import Medium
+from .phase_sets import coexisting_phases
 from .requests import by_state, unwrap
-from .states import State, coexisting_phases
+from .states import State
 
 
 class CriticalPoint(NamedTuple):
