@@ -10,7 +10,9 @@ import latticeos as lo
 
 GASES = lo.mixture(["methane", "propane"], model="pr", k=0.02)
 MASSES = np.array([fluid.molar_mass for fluid in GASES.components])
-PROPERTIES = [name for name, item in vars(lo.State).items() if isinstance(item, property | functools.cached_property)]
+PROPERTIES = [
+    name for name in dir(lo.State) if isinstance(getattr(lo.State, name), property | functools.cached_property)
+]
 NUMBERS = sorted(
     {name for name in PROPERTIES if not name.startswith("_")}
     - {"liquid", "vapor", "phases", "x", "mass_fractions", "ln_phi"}
