@@ -64,18 +64,22 @@ def isothermal(feed, array_target):
     yield compared(f"one `pr` flash of {len(z)} components", one, "thermopack", rival, faster=1)
 
 
+def their_enthalpy(peer, T, P, z):
+    found = peer.two_phase_tpflash(T, P, z)
+    if found.phase == peer.TWOPH:
+        phases = [(found.betaL, found.x, peer.LIQPH), (found.betaV, found.y, peer.VAPPH)]
+        return sum(amount * peer.enthalpy(T, P, x, root)[0] for amount, x, root in phases)
+    stable_root = min([peer.LIQPH, peer.VAPPH], key=lambda root: peer.thermo(T, P, z, root)[0] @ z)
+    return peer.enthalpy(T, P, z, stable_root)[0]
+
+
 def isenthalpic(feed):
     """Each library is asked for its own enthalpies, since their ideal gases differ."""
     mixture, peer = peng_robinson_pair(feed)
     z = list(feed.values())
     T, P = random_states(300, T_min=220.0)
     ours = mixture.state(z, T=T, P=P).h
-    theirs = []
-    for state in zip(T, P, strict=True):
-        found = peer.two_phase_tpflash(*state, z)
-        phases = [(found.betaL, found.x, peer.LIQPH), (found.betaV, found.y, peer.VAPPH)]
-        phases = phases if found.phase == peer.TWOPH else [(1.0, z, peer.MINGIBBSPH)]
-        theirs.append(sum(amount * peer.enthalpy(*state, x, root)[0] for amount, x, root in phases))
+    theirs = [their_enthalpy(peer, *state, z) for state in zip(T, P, strict=True)]
     jobs = {
         "array": lambda: mixture.state(z, P=P, h=ours).T,
         "one": lambda: [mixture.state(z, P=P[i], h=ours[i]).T for i in range(10)],
