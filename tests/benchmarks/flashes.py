@@ -127,7 +127,7 @@ def first_flash(model, limit):
     mixture = f"lo.mixture({list(NATURAL_GAS)}, model={model!r})"
     code = f"import latticeos as lo; assert {mixture}.flash(280.0, 5e6, {list(NATURAL_GAS.values())}).n_phases == 2"
     with tempfile.TemporaryDirectory() as folder:
-        seconds = child_time(code, {"LATTICEOS_CACHE_DIR": folder})
+        seconds = child_time(code, {"LATTICEOS_CACHE_DIR": folder, "PYTHONWARNINGS": "ignore"})
     task = f"new process to first flash of 8 components, `{model}`, empty cache"
     return Row(task, duration(seconds), "", "", f"at most {limit} s", seconds <= limit)
 

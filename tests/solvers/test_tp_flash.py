@@ -253,6 +253,14 @@ def test_one_state_gets_the_same_warnings_and_errors_as_many():
         GASES.flash(250.0, 1e6, 0.5, errors="ignore")
 
 
+def test_kernels_that_leave_out_an_unused_parameter_are_not_used_once_it_is_set():
+    plain = peng_robinson("gas", slice(0, 4, 2))
+    for mixture in (plain, plain.replace(l=0.05), plain.replace(dl_dT=1e-3)):
+        found = mixture.flash(250.0, 3e6, 0.5)
+        liquid = mixture.state(found.x, T=250.0, rho=found.rho_liquid, phase="homogeneous")
+        assert liquid.P == pytest.approx(3e6, rel=1e-10)
+
+
 def test_the_numpy_back_end_agrees(monkeypatch):
     expected = GASES.flash(250.0, [1e5, 3e6], 0.5)
     monkeypatch.setenv("LATTICEOS_BACKEND", "numpy")

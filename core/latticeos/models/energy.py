@@ -14,7 +14,7 @@ from ..solvers.mixture.equation import MixtureEquation
 from ..solvers.pure.surface import THINNEST, Equation
 from ..solvers.recipes import solver_key
 from .assembly import Terms, limit_takes_temperature
-from .mixing import Makeup, MixedTerms, MixtureValues, share_names
+from .mixing import Makeup, MixedTerms, MixtureValues, seldom_used_places, share_names
 from .parsing import Part, parameter_names
 from .rules import Rule
 
@@ -110,7 +110,7 @@ class Energy:
         (program,) = self._programs
         limits_move = any(makeup.equation is not None and makeup.equation.limit_varies for makeup in self._makeups)
         ceiling = _LOOSE_CEILING if self._rule.is_generic and limits_move else 1.0
-        return MixtureEquation(program, self._n_fractions, ceiling)
+        return MixtureEquation(program, self._n_fractions, ceiling, seldom_used_places(self._rule, self._makeups))
 
     @functools.cached_property
     def equation(self) -> Equation:

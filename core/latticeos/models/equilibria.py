@@ -101,7 +101,8 @@ def at_pressure(phase: str, *, may_split: bool) -> Method:
         found.put(np.flatnonzero(P <= 0), one_phase(medium.system, "vapor", T[P <= 0], P[P <= 0], z[:, P <= 0]))
         return found
 
-    return Method(pure, functools.partial(failures.density, phase=phase), mixed)
+    method = Method(pure, functools.partial(failures.density, phase=phase), mixed)
+    return method._replace(cost=MAX_PHASES) if may_split and phase == "stable" else method
 
 
 def two_phase_flash() -> Method:
@@ -201,7 +202,7 @@ def _on_isobar(of: Callable[[Phase], Array], scale: float) -> Method:
         start = np.minimum(start, 0.9 * min(medium.temperature_limits))
         return flashes.at_pressure(medium.system, P, z, target / scale, quantity, start)
 
-    return Method(pure, failures.flash, mixed, demands=POSITIVE_P)
+    return Method(pure, failures.flash, mixed, 4 * MAX_PHASES, demands=POSITIVE_P)
 
 
 @functools.cache

@@ -83,6 +83,13 @@ class MixtureValues(NamedTuple):
         )
 
 
+def seldom_used_places(rule: Rule, makeups: Sequence[Makeup]) -> list[int]:
+    """The places among the values of the binary parameters that are fitted only on request, and of their slopes."""
+    places = MixtureValues.read(itertools.count(), rule, makeups)
+    each = zip(parameters_of(rule.cls).values(), places.binary, places.slopes, strict=True)
+    return [place for parameter, levels, slopes in each if parameter.fixed for place in [*levels, *slopes]]
+
+
 class PureModel(NamedTuple):
     """One of the `fluids` that a rule for any model is given."""
 
@@ -145,7 +152,8 @@ class MixedTerms:
         ):
             matrix = matrices[name] = [[0.0] * n for _ in range(n)]
             for (i, j), level, slope in zip(pairs(n), levels, slopes, strict=True):
-                matrix[i][j] = matrix[j][i] = level + slope * excess
+                is_constant = isinstance(slope, float) and not slope  # on plain arrays, a float is much quicker
+                matrix[i][j] = matrix[j][i] = level if is_constant else level + slope * excess
         return matrices
 
     @functools.cached_property

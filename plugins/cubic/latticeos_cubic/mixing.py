@@ -59,11 +59,9 @@ class VanDerWaals(lo.MixingRule):
 
     def packing(self, s: lo.MixtureConditions) -> Any:
         c, b = s.molar_concentrations, [each.b for each in s.components]
-        unlike = [
-            [(1 - l_ij) * (b_i + b_j) / 2 for l_ij, b_j in zip(row, b, strict=True)]
-            for row, b_i in zip(self.l, b, strict=True)
-        ]
-        return _dot(c, [_dot(c, row) for row in unlike]) / sum(c)
+        # As l is symmetric, b_i may stand for the mean. In this form the double sum costs nothing where l is zero.
+        shortfalls = [b_i * _dot(c, row) for b_i, row in zip(b, self.l, strict=True)]
+        return _dot(c, b) - _dot(c, shortfalls) / sum(c)
 
     def f_res(self, s: lo.MixtureConditions) -> Any:
         c, eta = s.molar_concentrations, self.packing(s)

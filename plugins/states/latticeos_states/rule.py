@@ -57,9 +57,9 @@ class CorrespondingStates(lo.MixingRule):
     # Sums are over concentrations c_i = x_i rho, so each carries a power of rho that cancels in the end.
 
     def _size(self, s: lo.MixtureConditions) -> Any:
-        """W rho."""
-        c, scales = s.molar_concentrations, s.components
-        return _pair_sum(c, lambda i, j: (1 - self.l[i][j]) * (scales[i].vc + scales[j].vc) / 2) / sum(c)
+        """W rho. As l is symmetric, vc_i may stand for the mean; so the double sum costs nothing where l is zero."""
+        c, vc = s.molar_concentrations, [each.vc for each in s.components]
+        return _dot(c, vc) - _pair_sum(c, lambda i, j: self.l[i][j] * vc[i]) / sum(c)
 
     def _temperatures(self, s: lo.MixtureConditions) -> list[Any]:
         """Each T_i."""
@@ -105,7 +105,7 @@ class CorrespondingStates(lo.MixingRule):
         for (name, fluid), scales, T_i, concentration in each:
             hottest = np.max(T_i, where=concentration > 0, initial=0.0)
             trusted = max(_FAR_ABOVE * scales.Tc, fluid.valid_range.T_max if fluid.valid_range else 0.0)
-            if (term := _imposing_term(fluid)) and hottest > trusted:
+            if hottest > trusted and (term := _imposing_term(fluid)):
                 yield (
                     f"the mixing rule 'states' evaluates {name} at {hottest:.4g} K, {hottest / scales.Tc:.2g} times "
                     f"its critical temperature, so its fugacity can be grossly wrong: give it a model without {term}"

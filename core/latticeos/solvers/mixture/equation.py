@@ -1,6 +1,6 @@
 """A mixture's energy as the solvers see it, and the kernels of its derivatives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -18,20 +18,24 @@ class MixtureEquation:
     The values begin with each component's moles per unit of amount, and then its kg per unit of amount.
     The packing is proportional to the density, and no state reaches `ceiling`. If that is 1, the pressure diverges
     there. Otherwise it is only a bound: the true limit lies near 1, moves with T, and shows by f being NaN beyond it.
+    `seldom_used` holds the places of values that are mostly all zero. If they are, kernels are compiled without them.
     """
 
-    def __init__(self, program: Program, n: int, ceiling: float) -> None:
+    def __init__(self, program: Program, n: int, ceiling: float, seldom_used: Collection[int] = ()) -> None:
         self.program = program
         self.n = n
         self.ceiling = ceiling
+        self._seldom_used = frozenset(seldom_used)
 
     def bind(self, recipe: Recipe, n_inputs: int, values: Sequence[float]) -> BoundKernel:
         """The recipe's kernel, which is compiled on first use, with these values."""
+        zeros = frozenset() if any(values[place] for place in self._seldom_used) else self._seldom_used
 
         def traced(parameters: Sequence[Number], *inputs: Number) -> Sequence[Number]:
-            return recipe(TracedMixture(self, parameters), *inputs)
+            known = [0.0 if place in zeros else value for place, value in enumerate(parameters)]
+            return recipe(TracedMixture(self, known), *inputs)
 
-        key = f"{self.program.fingerprint} {self.ceiling} {solver_key(recipe)}"
+        key = f"{self.program.fingerprint} {self.ceiling} {sorted(zeros)} {solver_key(recipe)}"
         return engine.kernel(key, traced, len(values), n_inputs).bind(values)
 
 

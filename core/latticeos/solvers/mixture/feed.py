@@ -1,5 +1,6 @@
 """The feed as one phase: its root of least Gibbs energy, and the tangent plane there."""
 
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -26,24 +27,30 @@ class Feed(NamedTuple):
     potentials: Any  # as those of `System`; minus infinity for an absent component
 
 
-def _lowest_root(mixture: TracedMixture, T: Number, p: Number, amounts: Sequence[Number]) -> Number:
-    """The volume at the root of least Gibbs energy. NaN if any search fails, since it may have missed that root."""
+def _lowest_root(
+    mixture: TracedMixture, first: Number, stride: Number, T: Number, p: Number, amounts: Sequence[Number]
+) -> list[Number]:
+    """Give the Gibbs energy and volume of the lowest root that the starts first, first + stride, ... lead to.
+
+    If any search fails, it may have missed that root. Then the volume is NaN, and the energy minus infinity.
+    """
 
     def try_start(index: Number, best_gibbs: Number, best_volume: Number) -> tuple[list[Number], Number]:
         start = sum(np.where(index == place, packing, 0.0) for place, packing in enumerate(STARTS))
         _, volume, gibbs = density_root(mixture, T, p, start, *amounts)
-        kept = choose(gibbs >= best_gibbs, [best_gibbs, best_volume], [gibbs, volume])
-        return [index + 1, *kept], (index == len(STARTS) - 1) | np.isnan(gibbs)
+        gibbs = np.where(np.isnan(gibbs), -np.inf, gibbs)
+        kept = choose(gibbs < best_gibbs, [gibbs, volume], [best_gibbs, best_volume])
+        return [index + stride, *kept], index + stride >= len(STARTS)
 
-    _, _, volume = engine.iterate(try_start, [0.0, np.inf, np.nan], len(STARTS))
-    return volume
+    return engine.iterate(try_start, [first, np.inf, np.nan], len(STARTS))[1:]
 
 
-def _feed(mixture: TracedMixture, T: Number, P: Number, *z: Number) -> Sequence[Number]:
+def _feed(mixture: TracedMixture, first: Number, stride: Number, T: Number, P: Number, *z: Number) -> Sequence[Number]:
     isotherm = Isotherm(mixture, T)
     p = isotherm.reduced(P)
     amounts = [greatest(z_i, ABSENT) for z_i in z]
-    rho = 1 / _lowest_root(mixture, T, p, amounts)
+    gibbs, volume = _lowest_root(mixture, first, stride, T, p, amounts)
+    rho = 1 / volume
     y = isotherm.volume_fractions([rho * amount for amount in amounts])
     phase = isotherm.phase(y, [np.log(y_i) for y_i in y])
 
@@ -53,20 +60,22 @@ def _feed(mixture: TracedMixture, T: Number, P: Number, *z: Number) -> Sequence[
     ]
     potentials = isotherm.per_amount(phase.potentials_at(p))
     potentials = [np.where(z_i > ABSENT, mu, -np.inf) for z_i, mu in zip(z, potentials, strict=True)]
-    return [rho, largest(shortfalls) < 0, *potentials]
+    return [gibbs, rho, largest(shortfalls) < 0, *potentials]
 
 
 def _kernel(system: System) -> BoundKernel:
-    return system.kernel(_feed, 2)
+    return system.kernel(_feed, 4)
 
 
 def homogeneous_feed(system: System, T: Array, P: Array, z: Array) -> Feed:
     """Find the unsplit state of each feed z, whose amounts sum to 1."""
-    rows = _kernel(system).block(T, P, system.padded(z, 0.0))
-    return Feed(rho=rows[0], is_convex=rows[1] == 1, potentials=system.unpadded(rows[2:]))
+    rows = _kernel(system).block(0.0, 1.0, T, P, system.padded(z, 0.0))
+    return Feed(rho=rows[1], is_convex=rows[2] == 1, potentials=system.unpadded(rows[3:]))
 
 
 def one_homogeneous_feed(system: System, T: float, P: float, z: Sequence[float]) -> Feed:
-    """`homogeneous_feed` on floats."""
-    rho, is_convex, *potentials = _kernel(system).scalar(T, P, *z)
+    """`homogeneous_feed` on floats, with the starts dealt out to the lanes of the vector."""
+    kernel = _kernel(system)
+    lanes = kernel.across_lanes(kernel.lanes, T, P, *z)
+    _, rho, is_convex, *potentials = min(lanes, key=operator.itemgetter(0))
     return Feed(rho, is_convex, potentials)

@@ -42,6 +42,8 @@ _MARGIN = 1e-12  # of the size of the energy's terms, so that a state at a compu
 _SAME_PHASE = 1e-4  # relative, in each volume fraction; closer phases differ in energy by less than rounding
 _NEGLIGIBLE = 1e-30  # a volume fraction
 _SHORT_STEP = 1e-5  # in u; the distance is then off by its square, which the step itself predicts
+_NEAR_MINIMUM = 0.03  # a step in u so short that the quadratic model holds
+_CLEAR = 0.1  # a ratio that the error of that model cannot bring to 1
 _LN_FAINT = -30.0  # a volume fraction that has no effect on the other components
 _LEAST_PIVOT, _GREATEST_DAMPING = 1e-12, 0.4  # of the ideal part of the Hessian
 _SPLIT_SLACK = 10.0  # the plane of a split is less exact than that of a feed
@@ -78,7 +80,7 @@ class Verdict(NamedTuple):
 
     is_stable: Any
     is_unstable: Any
-    trial: Trial  # where it is unstable, the first that ended below the plane
+    trial: Trial  # where it is unstable, the first that ended below the plane, a few per cent from its minimum
 
 
 def _move(point: Vector, step: Vector, length: Number) -> list[Number]:
@@ -90,8 +92,29 @@ def _move(point: Vector, step: Vector, length: Number) -> list[Number]:
     return [limit, *move_straight([u + shift for u in point[1:]], direction, length)]
 
 
-def _propose(isotherm: Isotherm, p: Number, plane: Vector, is_present: Vector, point: Vector) -> Proposal:
-    """Give Newton's step on the distance. The findings are the size of its terms, its predicted fall, and ln y."""
+class _Problem(NamedTuple):
+    """A `Plane` in volume fractions, inside a recipe."""
+
+    isotherm: Isotherm
+    p: Number
+    plane: Vector
+    is_present: Vector
+    touching: Sequence[Vector]  # the dense phase and the light
+    needs_only_verdict: Number
+
+
+def _heads_for(y: Vector, dy: Vector, known: Vector) -> Number:
+    """Whether a step lands much nearer to a known phase than it begins."""
+    gaps = [a - b for a, b in zip(y, known, strict=True)]
+    return sum(abs(gap + change) for gap, change in zip(gaps, dy, strict=True)) < _CLEAR * sum(map(abs, gaps))
+
+
+def _propose(problem: _Problem, point: Vector) -> Proposal:
+    """Give Newton's step on the distance.
+
+    The findings are the size of its terms, its predicted fall, whether it ends early at a known phase, and ln y.
+    """
+    isotherm, p, plane, is_present, touching, needs_only_verdict = problem
     limit, *u = point
     ratios = [floored_exp(u_i) for u_i in u]
     filled = isotherm.packing(ratios)
@@ -119,21 +142,25 @@ def _propose(isotherm: Isotherm, p: Number, plane: Vector, is_present: Vector, p
         allowed = np.where((ln < _LN_FAINT) & (pull > 0), -0.5 * ln, allowance(ln, pull))
         return greatest(abs(pull) / allowed, damping * isotherm.molecules[k]) * (1 / phase.y[k])
 
-    dy = solve_downhill(phase.hessian, misses, least_pivot).step
+    dy, pivots = solve_downhill(phase.hessian, misses, least_pivot)
     changes = masked(is_present, [dy_i * (1 / y_i) for dy_i, y_i in zip(dy, phase.y, strict=True)], 0.0)
     filling = dot(phase.packing_slopes, dy) / room
 
     size = phase.size + p
     fall = -0.5 * dot(misses, dy)
-    is_short = largest(map(abs, [*changes, filling])) < _SHORT_STEP
+    distance = phase.energy - dot(plane, phase.y) + p
+    longest = largest(map(abs, [*changes, filling]))
     is_flat = (abs(fall) < 0.1 * isotherm.rounding * size) & (largest(changes) < 0.1)
+    is_in_bowl = (longest < _NEAR_MINIMUM) & (largest(-pivot for pivot in pivots) < 0)
+    is_trivial = is_in_bowl & (_heads_for(phase.y, dy, touching[0]) | _heads_for(phase.y, dy, touching[1]))
+    is_decided = is_trivial | (is_in_bowl & (fall < _CLEAR * abs(distance)))
     return Proposal(
-        value=phase.energy - dot(plane, phase.y) + p,
+        value=distance,
         noise=isotherm.rounding * size,
         step=[new_limit, shift, *(change + filling for change in changes)],
         length=1 / overreach(phase.ln_y, changes, filling),
-        is_converged=is_short | is_flat,
-        findings=[size, fall, *phase.ln_y],
+        is_converged=(longest < _SHORT_STEP) | is_flat | (is_decided & needs_only_verdict),
+        findings=[size, fall, is_trivial & needs_only_verdict, *phase.ln_y],
     )
 
 
@@ -151,6 +178,7 @@ def _test(
     stride: Number,
     n_starts: Number,
     slack: Number,
+    is_quick: Number,
     T: Number,
     P: Number,
     *rest: Number,
@@ -158,6 +186,7 @@ def _test(
     """Try the starts lane, lane + stride, ... until one ends deeper than `slack`.
 
     Gives that start's number (infinite if there is none), how many descents failed, and the last one's `Trial`.
+    A quick descent stops as soon as it is clear on which side of the plane it will end.
     """
     isotherm = Isotherm(mixture, T)
     n = isotherm.n
@@ -166,19 +195,19 @@ def _test(
     plane = masked(is_present, isotherm.per_volume(rest[:n]), 0.0)
     dense = isotherm.volume_fractions(rest[n : 2 * n])
     light = isotherm.volume_fractions(rest[2 * n :])
-    propose = functools.partial(_propose, isotherm, p, plane, is_present)
-    unknown = Proposal(np.inf, 0.0, [1.0, *[0.0] * (n + 1)], 1.0, False, [np.nan] * (n + 2))
+    propose = functools.partial(_propose, _Problem(isotherm, p, plane, is_present, [dense, light], is_quick != 0))
+    unknown = Proposal(np.inf, 0.0, [1.0, *[0.0] * (n + 1)], 1.0, False, [np.nan] * (n + 3))
 
     def try_start(index: Number, _: Number, failures: Number, *__: Number) -> tuple[list[Number], Number]:
         index = least(index, n_starts - 1)  # a spare lane repeats the last start
         start = trial_start(isotherm, p, index, plane, is_present, dense, light)
         end = descend(propose, _move, [1.0, *start], unknown)
-        size, fall, *ln_y = end.findings
+        size, fall, is_trivial, *ln_y = end.findings
         distance = (end.value - np.where(end.is_converged, fall, 0.0)) / size
         y = [floored_exp(ln) for ln in ln_y]
         separation = least(_separation(y, dense), _separation(y, light))
         depth = -distance / (_MARGIN * separation + isotherm.rounding)
-        depth = np.where(_is_same(y, dense) | _is_same(y, light), 0.0, depth)
+        depth = np.where((is_trivial != 0) | _is_same(y, dense) | _is_same(y, light), 0.0, depth)
 
         found = np.where(depth > slack, index, np.inf)
         failures = failures + np.where(end.is_converged, 0.0, 1.0)
@@ -191,31 +220,36 @@ def _test(
 
 
 def _kernel(system: System) -> BoundKernel:
-    return system.kernel(_test, 6 + 2 * system.equation.n)
+    return system.kernel(_test, 7 + 2 * system.equation.n)
 
 
-def _run(system: System, plane: Plane, first: Array | float, stride: int, n_starts: int, slack: float) -> Verdict:
+class _Plan(NamedTuple):
+    n_starts: int
+    slack: float  # the depth that counts as unstable
+    is_quick: bool
+
+
+def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: _Plan) -> Verdict:
     potentials = system.padded(plane.potentials, -np.inf)
     phases = [system.padded(concentrations, 0.0) for concentrations in (plane.dense, plane.light)]
-    rows = _kernel(system).block(first, stride, n_starts, slack, plane.T, plane.P, potentials, *phases)
+    rows = _kernel(system).block(first, stride, *plan, plane.T, plane.P, potentials, *phases)
     found, failures, distance, depth, separation, packing = rows[:6]
     is_unstable = np.isfinite(found)
     trial = Trial(distance, depth, separation, packing, system.unpadded(rows[6:]))
     return Verdict(~is_unstable & (failures == 0), is_unstable, trial)
 
 
-def _settings(system: System, is_split: bool) -> tuple[int, float]:
-    """The number of starts, and the depth that counts as unstable."""
+def _plan(system: System, is_split: bool) -> _Plan:
     n = system.equation.n
     slack = _SPLIT_SLACK if is_split else 1.0
     if system.has_chains:  # their basins are shallow and narrow
-        return all_starts(n), slack
-    return starts_for_split(n) if is_split else starts_for_feed(n), slack
+        return _Plan(all_starts(n), slack, is_quick=False)
+    return _Plan(starts_for_split(n) if is_split else starts_for_feed(n), slack, is_quick=True)
 
 
 def plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> Verdict:
     """Test the planes of feeds or, with more starts, of phases that coexist."""
-    return _run(system, plane, 0.0, 1, *_settings(system, is_split))
+    return _run(system, plane, 0.0, 1, _plan(system, is_split))
 
 
 def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> tuple[bool, list[float] | None]:
@@ -224,9 +258,8 @@ def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -
     The starts are dealt out to the lanes of the vector. The first to end below the plane wins, as it does in an array.
     """
     kernel = _kernel(system)
-    n_starts, slack = _settings(system, is_split)
     T, P, potentials, dense, light = plane
-    lanes = kernel.across_lanes(kernel.lanes, n_starts, slack, T, P, *potentials, *dense, *light)
+    lanes = kernel.across_lanes(kernel.lanes, *_plan(system, is_split), T, P, *potentials, *dense, *light)
     first = min(lanes)
     if first[0] < math.inf:
         return False, first[6:]
@@ -238,7 +271,7 @@ def every_trial(system: System, plane: Plane, n_starts: int | None = None) -> Ve
     n_starts = n_starts or all_starts(system.equation.n)
     count = len(plane.T)
     repeated = plane.pick(np.tile(np.arange(count), n_starts))
-    flat = _run(system, repeated, np.repeat(np.arange(n_starts), count), n_starts, n_starts, 1.0)
+    flat = _run(system, repeated, np.repeat(np.arange(n_starts), count), n_starts, _Plan(n_starts, 1.0, is_quick=False))
 
     def by_start(field: Array) -> Array:
         return field.reshape(*field.shape[:-1], n_starts, count)
