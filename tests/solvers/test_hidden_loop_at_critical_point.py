@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import latticeos as lo
+from reference.brute_force import audit
 
 
 def test_a_metastable_branch_that_reaches_the_critical_point_adds_no_transition():
@@ -16,3 +17,23 @@ def test_a_metastable_branch_that_reaches_the_critical_point_adds_no_transition(
     saturation = fluid.saturation(405.56 * (1 - distance))  # a second transition would warn
     gap = saturation.rho_liquid - saturation.rho_vapor
     assert np.diff(np.log(gap)) / np.diff(np.log(distance)) == pytest.approx(0.325, abs=0.01)
+
+
+def test_metastable_branches_that_rounding_cannot_rank_leave_one_transition():
+    """Two branches lie inside the two-phase region, and one of them misses being stable by less than rounding."""
+    Tc = 238.41760591113524
+    rho_c = 5714.027803155526
+    fluid = lo.model("pr+mc+crossover").fluid(
+        {"pr.Tc": 255.0373260194635, "Pc": 5817602.162282232, "omega": 0.33490862823280576},
+        **{"m": 3.488867520800926, "n": 12.004988710480657, "chi": 353.21921727278385},
+        **{"crossover.Tc": Tc, "rho_c": rho_c, "Gi": 0.1176291863292179, "v1": 0.021994269577344197},
+        **{"d1": -0.20248067382849078, "a20": 22.17721998065031, "a21": 0.7661366913283238},
+    )
+    distance = np.geomspace(1e-11, 1e-7, 200)
+    T = Tc * (1 - distance)
+    state = fluid.state(T=T, rho=rho_c)
+    gap = state.liquid.rho - state.vapor.rho
+    # The exponent approaches 0.325 from above. A transition to an inner branch would put a step in the gap.
+    exponents = np.diff(np.log(gap)) / np.diff(np.log(distance))
+    assert np.all((exponents > 0.325) & (exponents < 0.345))
+    assert audit(fluid, np.append(T[::20], 238.41760224927322), np.random.default_rng(0)) == []

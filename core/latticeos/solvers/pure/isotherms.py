@@ -15,10 +15,11 @@ from . import iterations
 from .grids import COARSE_GRID as COARSE_GRID
 from .grids import FALL, FINE_GRID, mark_jumps, sound_dips, zoom
 from .grids import GRID as GRID
-from .near_critical import polish
+from .near_critical import bridge, polish
 from .surface import WALL, Surface
 
 _NARROW = 0.02  # a loop's relative width in density, below which its Gibbs energies differ by little over noise
+_BLURRED = 1e-13  # relative; across a narrow loop, such a range of pressure changes G by less than rounding
 BLOCK = 2048  # isotherms at a time, which bounds memory
 
 
@@ -143,7 +144,7 @@ class Isotherms:
             live = live[current[live] < last[live]]
         smooth_T = np.where(self._jumps, np.nan, self.T)  # `polish` integrates the slope, which misses a jump
         noise, *_ = [polish(self.surface, smooth_T, *found[:, rank]) for rank in range(found.shape[1])]
-        _settle_overlaps(found, count)
+        _settle_overlaps(self.surface, smooth_T, found, count, noise)
         regular = (current == last) & (count >= 0) & self.surface.reaches_limit(self.T, self.top)
         regular[regular] = ~self.ends_at_spinodal[last[regular]]
         for rank in range(0 if regular.all() else found.shape[1]):
@@ -165,23 +166,44 @@ class Isotherms:
         found[0, ~overlap] = np.inf
         width = ends[2] - ends[1]
         lost = (b == a + 1) & (width < _NARROW * ends[1]) & (~np.isfinite(found[0]) | (width < 0.1 * _NARROW * ends[1]))
-        lost &= ~self._jumps[i]
+        # Several loops whose pressures differ only by rounding count as one.
+        blurred = (b > a + 1) & (width < _NARROW * ends[1]) & (abs(p_high - p_low) < _BLURRED * p_high)
+        lost = (lost | blurred) & ~self._jumps[i]
         if lost.any():  # a narrow loop far from any other always has its transition; `polish` finds it from this guess
             guess = np.log(0.5 * (p_low + p_high)), np.log(ends[1] - 0.3 * width), ends[2] + 0.3 * width
             lost &= np.minimum(ends[1] - ends[0], ends[3] - ends[2]) > 5 * width
             found[:, lost] = np.array(guess)[:, lost]
         out[:, exists] = found
+        if (blurred & lost).any():
+            spans = np.zeros(dense.shape, dtype=bool)
+            spans[exists] = blurred & lost
+            out[0, dense < np.where(spans, dense, 0).max(axis=0)] = np.inf  # the branches between them
         return out
 
 
-def _settle_overlaps(found: Array, count: Array) -> None:
-    """Near a critical point rounding can split a transition, and `polish` then finds it twice. Works in place."""
-    for rank in range(found.shape[1] - 1, 0, -1):
+def _settle_overlaps(surface: Surface, T: Array, found: Array, count: Array, noise: Array) -> None:
+    """Join neighbouring transitions that overlap in density once they are polished. Works in place.
+
+    Near a critical point rounding decides which branch seems to come next. It can split one transition, which `polish`
+    then finds twice, or put a metastable branch between two stable ones.
+    """
+    rank = found.shape[1] - 1
+    while rank > 0:
+        first, second = found[:, rank - 1], found[:, rank]
         light, dense = found[1, rank - 1 : rank + 1], np.log(found[2, rank - 1 : rank + 1])
         twice = abs(light[1] - light[0]) + abs(dense[1] - dense[0]) < 1e-3 * (dense[0] - light[0])
-        count[~twice & (dense[0] > light[1] + 1e-9)] = -1  # at a triple point they just touch
-        count[twice & (count > 0)] -= 1
-        found[:, rank:-1, twice], found[:, -1, twice] = found[:, rank + 1 :, twice], np.nan
+        crossed = ~twice & (dense[0] > light[1] + 1e-9)  # at a triple point they just touch
+        if crossed.any():
+            first[:, crossed], new_noise = bridge(surface, T[crossed], first[:, crossed], second[:, crossed])
+            count[crossed & np.isnan(first[0])] = -1
+            if rank == 1:
+                noise[crossed] = new_noise
+        joined = twice | crossed
+        count[joined & (count > 0)] -= 1
+        found[:, rank:-1, joined] = found[:, rank + 1 :, joined]
+        found[:, -1, joined] = np.nan
+        if not crossed.any():  # a wider transition may now overlap the next one too
+            rank -= 1
 
 
 def _densities(surface: Surface, T: Array, top: Array, landmarks: Sequence[float], grid: Array) -> Array:

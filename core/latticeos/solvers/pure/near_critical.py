@@ -66,6 +66,17 @@ def polish(surface: Surface, T: Array, ln_p: Array, ln_light: Array, dense: Arra
     return noise
 
 
+def bridge(surface: Surface, T: Array, first: Array, second: Array) -> tuple[Array, Array]:
+    """The transition from the light phase of `first` to the dense phase of `second`, and its noise.
+
+    Each has the rows ln p, ln rho_light and rho_dense. The result is NaN where those two phases do not coexist.
+    """
+    joined = np.array([first[0], first[1], second[2]])
+    noise = polish(surface, T, *joined)
+    joined[:, ~(_imbalance(surface, T, *joined[1:]) < 100 * _ROUNDING)] = np.nan
+    return joined, noise
+
+
 def _imbalance(surface: Surface, T: Array, ln_light: Array, dense: Array) -> Array:
     """The plain differences of pressure and Gibbs energy between two phases, relative to their rounding's scale."""
     light = np.exp(ln_light)
