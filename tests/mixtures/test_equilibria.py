@@ -130,8 +130,6 @@ def test_a_second_liquid_is_reported():
     assert not GASES.flash(250.0, 3e6, 0.5).two_liquids
     with pytest.raises(lo.NoSolutionError, match="third phase"):
         IMMISCIBLE.bubble_point(0.5, T=350.0)
-    with pytest.warns(lo.LatticeosWarning, match="no points from x = .*third phase"):
-        assert np.isnan(IMMISCIBLE.pxy(350.0, 5).P).sum() == 1
 
 
 def test_three_phases_are_reported_where_the_convex_hull_has_them():

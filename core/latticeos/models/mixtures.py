@@ -16,8 +16,9 @@ from ..solvers.mixture.homogeneous import residual_state
 from . import failures, sorption
 from .binary import T_REF, binary_parameters, component_names, matrix_of
 from .contributions import contributions
-from .diagrams import Diagram
+from .diagrams import Diagram, PhaseDiagram
 from .display import html_table, mixture_summary, text_table
+from .envelopes import Envelope, critical_points, envelope
 from .equilibria import Method, at_pressure, check_phase, find_phases, on_boundary, solve_state, two_phase_flash
 from .excess import excess
 from .fluids import Fluid, Model
@@ -27,7 +28,7 @@ from .one_flash import OneFlash
 from .parameter_table import ParameterTable, as_mapping, real_number
 from .polymers import Polymer
 from .requests import Request, by_state, fractions, numbers, unwrap
-from .results import Coexistence, Contribution, Excess, Flash, ResidualState, Solubility, coexistence
+from .results import Coexistence, Contribution, CriticalPoint, Excess, Flash, ResidualState, Solubility, coexistence
 from .rules import Candidate, Rule, find_rule
 from .states import State
 
@@ -293,13 +294,21 @@ class Mixture:
             two_liquids=two_liquids if count.ndim else bool(two_liquids),
         )
 
-    def pxy(self, T: float, points: int = 41) -> Coexistence:
-        """The isotherm of two fluids, from end to end, with more points where needed. A row of NaN is a gap."""
-        return Diagram(self._volatile("a phase diagram"), self._by_name, "T", T, points).run()
+    def critical_points(self, z: Any) -> list[CriticalPoint]:
+        """The stable critical points of one feed, hottest first. It may have none, or several."""
+        return critical_points(self._volatile("a critical point"), self._by_name, fractions("z", z, self.names))
 
-    def txy(self, P: float, points: int = 41) -> Coexistence:
-        """As `pxy`, on an isobar."""
-        return Diagram(self._volatile("a phase diagram"), self._by_name, "P", P, points).run()
+    def envelope(self, z: Any, *, P_min: float = 1e5, P_max: float = 2e8) -> Envelope:
+        """The dew and bubble points of one feed as a curve in T and P. It warns if the curve is cut or open."""
+        return envelope(self._volatile("an envelope"), self._by_name, fractions("z", z, self.names), P_min, P_max)
+
+    def pxy(self, T: float, points: int = 41, *, P_max: float = 1e9) -> PhaseDiagram:
+        """All two-phase regions of two fluids on an isotherm, at `points` values of x and more where needed."""
+        return Diagram(self._volatile("a phase diagram"), self._by_name, "T", T, points, P_max).run()
+
+    def txy(self, P: float, points: int = 41, *, T_min: float | None = None) -> PhaseDiagram:
+        """As `pxy`, on an isobar. By default it goes down to 0.4 of the higher Tc, or to below both boiling points."""
+        return Diagram(self._volatile("a phase diagram"), self._by_name, "P", P, points, T_min).run()
 
     def solubility(
         self, T: Any, P: Any, y: Any = None, *, dry_density: Any = None, k_swelling: Any = None, errors: str = "raise"
