@@ -33,7 +33,7 @@ def _is_boiling(ties: TieLines) -> Array:
 
 
 def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneState] | None:
-    """The first search, for one state: the pressure and the phases, or None if it does not succeed."""
+    """The first search for one state, to the last bit: the pressure and the phases, or None if it fails."""
     tie = boil(system, T, z)
     if not _is_boiling(tie):
         return None
@@ -42,8 +42,8 @@ def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneS
     is_stable, _ = one_plane_verdict(system, Plane(T, P, tie.potentials.tolist(), liquid, vapor), is_split=True)
     if not is_stable or system.kernel(liquid_label, 2).scalar(False, T, *vapor):
         return None
-    rho = sum(liquid), sum(vapor)
-    return P, OneState((1.0, 0.0), rho, (z.tolist(), [c / rho[1] for c in vapor]), lightest_is_liquid=False)
+    rho, fractions = tie.phases
+    return P, OneState((1.0, 0.0), rho.tolist(), (z.tolist(), fractions[1].tolist()), lightest_is_liquid=False)
 
 
 def _has_passed_its_top(paths: list[Path], index: int) -> bool:

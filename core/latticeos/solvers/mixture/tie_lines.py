@@ -84,6 +84,13 @@ class TieLines:
         return np.asarray(np.exp(self.ln_concentrations))
 
     @property
+    def phases(self) -> tuple[Array, Array]:
+        """The total concentrations of the feed and the new phase, and their fractions."""
+        ln_c = self.ln_concentrations
+        ln_rho = np.logaddexp.reduce(ln_c, axis=1)
+        return np.exp(ln_rho), np.exp(ln_c - ln_rho[:, None])
+
+    @property
     def potentials(self) -> Array:
         return np.where(self.z > ABSENT, self.potentials_known, -np.inf)
 
@@ -133,13 +140,11 @@ def joins_two_liquids(system: System, ties: TieLines) -> Array:
 
 def as_equilibrium(ties: TieLines, feed_is_first: Array | bool, two_liquids: Array | bool = False) -> Equilibrium:
     """The feed, and the new phase with no amount."""
-    ln_c = ties.ln_concentrations
-    ln_c = np.where(feed_is_first, ln_c, ln_c[::-1])
-    ln_rho = np.logaddexp.reduce(ln_c, axis=1)
+    rho, fractions = (np.where(feed_is_first, field, field[::-1]) for field in ties.phases)
     amount = np.empty((2, len(ties)))
     amount[0] = feed_is_first
     amount[1] = 1 - amount[0]
     is_liquid = np.ones((2, len(ties)), dtype=bool)
     is_liquid[1] = two_liquids
     outcome = np.where(ties.is_found, Outcome.SOLVED, Outcome.UNCONVERGED)
-    return Equilibrium(outcome, ties.T, ties.P, np.exp(ln_rho), np.exp(ln_c - ln_rho[:, None]), amount, is_liquid)
+    return Equilibrium(outcome, ties.T, ties.P, rho, fractions, amount, is_liquid)
