@@ -24,6 +24,7 @@ COMMANDS = [
     "state",
     "isotherms",
     "contributions",
+    "excess",
     "solubility",
     "bubble",
     "dew",
@@ -78,7 +79,7 @@ def _warnings_as_notes() -> Iterator[None]:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in seen:
             seen.add(str(message))
-            note(f"warning: {message}")
+            note(f"warning: {_in_options(str(message))}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", LatticeosWarning)
@@ -86,10 +87,15 @@ def _warnings_as_notes() -> Iterator[None]:
         yield
 
 
+def _in_options(message: str) -> str:
+    """A message of the library, with its remedies as they are typed here."""
+    message = message.replace('; errors="nan" gives NaN for those', "")
+    return re.sub(r"""\bphase=['"](\w+)['"]""", r"--phase \1", message)
+
+
 def _explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, LatticeosError):
-        message = re.sub(r'; errors="nan" gives NaN for those', "", str(error))  # a remedy for Python only
-        return message, BAD_INPUT if isinstance(error, InputError) else FAILED
+        return _in_options(str(error)), BAD_INPUT if isinstance(error, InputError) else FAILED
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}", BAD_INPUT
     return f"unexpected {type(error).__name__}: {error}. Add --debug to see where it arose.", FAILED

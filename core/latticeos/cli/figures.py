@@ -4,7 +4,9 @@ import io
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..errors import InputError
 from ..files import write_atomically
@@ -27,6 +29,21 @@ def panels_for(fluids: Sequence[Fluid], data: "Dataset") -> list[Panel]:
         plot.isotherms: ("density",),
     }
     return [partial(draw, fluids, data) for draw, quantities in shown.items() if any(q in data for q in quantities)]
+
+
+def fit_panels(subject: Any, data: "Dataset") -> list[Panel]:
+    """The plots on which the data of a fit show."""
+    from ..plotting import plot
+
+    if isinstance(subject, Fluid):
+        return panels_for([subject], data)
+    if not hasattr(subject, "components"):
+        return [partial(plot.pvt, subject, data)]
+    if all(isinstance(part, Fluid) for part in subject.components):
+        series = data["bubble_pressure"]
+        return [partial(plot.txy if np.ptp(series.value) < 0.005 * series.value.max() else plot.pxy, subject, data)]
+    kinds = {"solubility": None, "swelling": "swelling"}
+    return [partial(plot.solubility, subject, data, quantity=kind) for name, kind in kinds.items() if name in data]
 
 
 def save_figure(path: Path, panels: Sequence[Panel]) -> None:

@@ -10,7 +10,8 @@ import typer
 from ..errors import InputError
 from ..plugin_api.registry import Registry
 from .groups import OptionGroup
-from .mixture_options import DryDensityOption, RuleOption, component_files, named_mixture, with_values
+from .options import DryDensityOption, RuleOption
+from .subjects import component_files, named_mixture, with_values
 from .values import names
 
 if TYPE_CHECKING:

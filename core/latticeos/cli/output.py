@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models import Fluid
+from ..models.binary import slope_names
+from ..models.medium import medium_of
+from ..models.mixing import pairs
 
 Row = Mapping[str, Any]
 
@@ -23,7 +25,7 @@ UNITS = {
         "K": "T Tc",
         "Pa": "P Pc",
         "mol/m3": "rho rho_liquid rho_vapor",
-        "kg/m3": "mass_density",
+        "kg/m3": "mass_density dry_density",
         "kg/mol": "molar_mass",
         "J/mol": "enthalpy_of_vaporization u h g u_res h_res g_res dP_drho",
         "J/(mol K)": "s cv cp s_res cv_res cp_res",
@@ -49,16 +51,63 @@ def note(text: str) -> None:
     print(_CONTROL.sub("?", text), file=sys.stderr)
 
 
-def labels(fluid: Fluid) -> dict[str, str | None]:
-    """What every result says of its origin."""
-    name = fluid.substance.name if fluid.substance else None
-    return {"fluid": name, "model": fluid.model.name, "source": fluid.source or "given values"}
+def labels(subject: Any) -> dict[str, Any]:
+    """What every result says of the fluid, polymer or mixture that it comes from."""
+    components = getattr(subject, "components", [subject])
+    source = " + ".join(component.source or "given values" for component in components)
+    if components[0] is subject:
+        name = subject.substance.name if subject.substance else None
+        return {"fluid": name, "model": subject.model.name, "source": source}
+    from ..models.mixtures import model_names
+
+    return {
+        "mixture": " + ".join(subject.names),
+        "model": model_names(subject),
+        "rule": f"{subject.rule} (experimental)" if subject.experimental else subject.rule,
+        "source": source,
+        "binary_parameters": _binary_values(subject),
+    }
+
+
+def _binary_values(mixture: Any) -> dict[str, float]:
+    """Those that are not 0, and the first of two components in any case. They are named as --set takes them."""
+    medium = medium_of(mixture)
+    assert medium.rule is not None
+    names = medium.names
+    is_binary = len(names) == 2
+    found = {}
+    for place, (name, matrix) in enumerate(medium.binary.items()):
+        for i, j in pairs(len(names)):
+            if matrix[i, j] or (is_binary and place == 0):
+                found[name if is_binary else f"{name}[{names[i]},{names[j]}]"] = float(matrix[i, j])
+    if any(medium.binary[name].any() for name in slope_names(medium.rule.cls)):
+        found["T_ref"] = mixture.T_ref
+    return found
 
 
 def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Rows from arrays and single values that broadcast together."""
     arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
     return [dict(zip(columns, row, strict=True)) for row in zip(*(x.ravel().tolist() for x in arrays), strict=True)]
+
+
+def result_rows(columns: Mapping[str, Any], names: Sequence[str], form: Format) -> list[dict[str, Any]]:
+    """A row for each state of the first column. A value for each of `names` is a list in JSON, and else columns."""
+    states = next(iter(columns.values()))
+    by_component = [key for key, values in columns.items() if np.ndim(values) > np.ndim(states)]
+    rows = rows_of({**columns, **dict.fromkeys(by_component, 0)})
+    for key in by_component:
+        for row, values in zip(rows, np.reshape(columns[key], (len(rows), -1)).tolist(), strict=True):
+            row[key] = values if form is Format.json else dict(zip(names, values, strict=True))
+    return rows
+
+
+def show_result(
+    mixture: Any, result: Any, fields: Sequence[str], form: Format, names: Sequence[str] = (), **inputs: Any
+) -> None:
+    """Print these fields of the result or of `inputs`. `names` are the components', if only some have values."""
+    columns = {name: inputs[name] if name in inputs else getattr(result, name) for name in fields}
+    show(result_rows(columns, names or mixture.names, form), form, about=labels(mixture))
 
 
 def show(
@@ -76,7 +125,7 @@ def show(
     """
     about, units = about or {}, UNITS | dict(units or {})
     if form is Format.table:
-        if title := ", ".join(f"{key}: {_cell(value)}" for key, value in about.items() if value is not None):
+        if title := _title(about):
             print(title)
         print(_table([_flat(_plain(row)) for row in rows], units, sideways))
         return
@@ -87,6 +136,14 @@ def show(
         keys, writer = _keys(full), csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(_inert(f"{key} ({unit})" if (unit := _unit(key, units)) else key) for key in keys)
         writer.writerows([_inert(row.get(key)) for key in keys] for row in full)
+
+
+def _title(about: Row) -> str:
+    """A mapping shows its items, or that it has none."""
+    items: dict[str, Any] = {}
+    for key, value in about.items():
+        items |= (value or {key.replace("_", " "): "none"}) if isinstance(value, Mapping) else {key: value}
+    return ", ".join(f"{key}: {_cell(value)}" for key, value in items.items() if value is not None)
 
 
 def show_text(text: str) -> None:
@@ -115,7 +172,7 @@ def _flat(row: Row) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in row.items():
         if isinstance(value, Mapping):
-            flat |= {f"{key}.{inner}": item for inner, item in value.items()}
+            flat |= {f"{key}.{inner}": item for inner, item in _flat(value).items()}
         else:
             flat[key] = ", ".join(map(str, value)) if isinstance(value, list) else value
     return flat

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .figures import save_figure
-from .mixture_options import grid, show_result
-from .output import Format
-from .values import numbers
+from .output import Format, show_result
+from .values import grid, numbers
 
 if TYPE_CHECKING:
     from ..models.mixtures import Mixture

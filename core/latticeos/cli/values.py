@@ -1,13 +1,16 @@
 """Numbers, lists, ranges and assignments, as they are typed in arguments."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, warn
 from ..models import Model
+from ..models.parameter_table import ParameterTable
 from ..units import parse_quantity, plain_text
 
 MAX_POINTS = 1_000_000
@@ -63,6 +66,11 @@ def names(texts: Iterable[str] | None) -> list[str]:
     return list(dict.fromkeys(filter(None, words)))
 
 
+def phase_name(text: str) -> str:
+    """The value of --phase, in the library's spelling."""
+    return text.lower().replace("vapour", "vapor")
+
+
 def assignments(texts: Iterable[str] | None, option: str) -> dict[str, str]:
     """The two sides of each "name=value"."""
     found: dict[str, str] = {}
@@ -76,7 +84,9 @@ def assignments(texts: Iterable[str] | None, option: str) -> dict[str, str]:
     return found
 
 
-def parameter_values(model: Model, given: dict[str, str], molar_mass: float | None) -> dict[str, float]:
+def parameter_values(
+    model: Model | ParameterTable, given: dict[str, str], molar_mass: float | None
+) -> dict[str, float]:
     """`assignments` in SI, by qualified name. `molar_mass` may be among them."""
     values: dict[str, float] = {}
     for name, text in sorted(given.items(), key=lambda item: item[0].casefold() != "molar_mass"):
@@ -86,3 +96,28 @@ def parameter_values(model: Model, given: dict[str, str], molar_mass: float | No
         unit = "kg/mol" if key == "molar_mass" else model.unit_of(key)
         values[key] = parse_quantity(text, unit, what=name, molar_mass=values.get("molar_mass", molar_mass))
     return values
+
+
+def compositions(texts: Sequence[str] | None, option: str, names: Sequence[str], points: int) -> NDArray[np.float64]:
+    """One row each. A list with commas is always one whole composition."""
+    if not texts:
+        raise InputError(f"give {option}, the mole fractions of {', '.join(names)}")
+    rows = []
+    for text in texts:
+        values = numbers([text], "1", option, points=points)
+        if len(names) == 2 and "," not in text:
+            rows += [[first, 1 - first] for first in values]
+        elif len(values) == len(names) and ".." not in text:
+            rows.append(values.tolist())
+        else:
+            raise InputError(
+                f"{option} {text!r}: give {len(names)} fractions, of {', '.join(names)}; repeat {option} for more"
+            )
+    return np.array(rows)
+
+
+def grid(rows: Any, *conditions: Any) -> list[Any]:
+    """Every combination of the conditions and, varying fastest, the rows. A single state stays scalar."""
+    check_size(math.prod(len(x) for x in (*conditions, rows)))
+    *columns, index = (x.ravel() for x in np.meshgrid(*conditions, np.arange(len(rows)), indexing="ij"))
+    return [x[0] if len(index) == 1 else x for x in (*columns, rows[index])]

@@ -2,15 +2,16 @@
 
 from typing import Annotated
 
-from ..mixture_options import MixtureOptions, compositions, fractions_option
-from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption
+from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption, fractions_option
 from ..output import Format
 from ..paths import check_outputs
 from ..phase_boundary import report
+from ..subjects import SubjectOptions
+from ..values import compositions
 
 
 def command(
-    chosen: MixtureOptions,
+    chosen: SubjectOptions,
     x: Annotated[list[str] | None, fractions_option("-x", "of the liquid")] = None,
     temperature: TemperatureOption = None,
     pressure: PressureOption = None,
@@ -23,6 +24,6 @@ def command(
     Without -x, the whole P-x-y or T-x-y diagram of two fluids.
     """
     check_outputs(chosen.files(), plot=figure)
-    mixture = chosen.build()
+    mixture = chosen.mixture()
     rows = compositions(x, "-x", mixture.names, points) if x or len(mixture.names) != 2 else None
     report(mixture, mixture.bubble_point, rows, (temperature, pressure), points, figure, form)

@@ -7,48 +7,42 @@ import typer
 
 from ...errors import PluginError
 from ...models import model as compose
-from ..mixture_options import with_values
-from ..options import FluidOptions, FormatOption, PointsOption, TemperatureOption, registry_with
+from ..options import FormatOption, PointsOption, TemperatureOption, registry_with
 from ..output import Format, note, show
+from ..subjects import SubjectOptions
 from ..values import assignments, numbers, parameter_values
 
 if TYPE_CHECKING:
     from ...checking import CheckReport
 
 
-def _report(options: FluidOptions, temperatures: Any) -> "CheckReport":
+def _report(chosen: SubjectOptions, temperatures: Any) -> "CheckReport":
     from ...checking.runner import check, without_subject
-    from ...config import load
-    from ...models.mixtures import Mixture
 
-    if options.model and not (options.fluid or options.config or options.source or options.base_model):
-        model = compose(options.model, registry_with(options.parameters))
-        values = parameter_values(model, assignments(options.overrides, "--set"), None)
+    if chosen.is_model_alone and chosen.model:
+        model = compose(chosen.model, registry_with(chosen.parameters))
+        values = parameter_values(model, assignments(chosen.overrides, "--set"), None)
         return check(model, values, temperatures=temperatures)
     try:
-        if options.config and not (options.fluid or options.model or options.source or options.base_model):
-            loaded = load(options.config.expanduser(), registry_with(options.parameters))
-            if isinstance(loaded, Mixture):
-                return check(with_values(loaded, assignments(options.overrides, "--set")), temperatures=temperatures)
-        fluid = options.build()
+        subject = chosen.build()
     except PluginError as error:
         if not hasattr(error, "term"):  # a clash, say: there is no model to report on
             raise
-        return without_subject(options.model or str(options.config or options.fluid), error)
-    return check(fluid, temperatures=temperatures)
+        return without_subject(", ".join(chosen.models or chosen.names or [str(chosen.config)]), error)
+    return check(subject, temperatures=temperatures)
 
 
 def command(
-    options: FluidOptions,
+    chosen: SubjectOptions,
     temperature: TemperatureOption = None,
     points: PointsOption = 12,
     form: FormatOption = Format.table,
 ) -> None:
-    """Check a fluid, a model or a mixture's rule for common mistakes.
+    """Check a fluid, polymer, mixture or model for common mistakes.
 
     With --model alone, each parameter takes its declared start. Exits with 1 if a check fails.
     """
-    report = _report(options, numbers(temperature, "K", "-T", points=points) if temperature else None)
+    report = _report(chosen, numbers(temperature, "K", "-T", points=points) if temperature else None)
     if form is Format.table:
         print(f"model: {report.model}", report, sep="\n")
     else:

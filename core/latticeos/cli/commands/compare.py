@@ -5,12 +5,14 @@ from typing import Annotated
 import typer
 
 from ...errors import warn
+from ..data_options import DataOptions
 from ..figures import panels_for, save_figure
 from ..fit_options import FitOptions, ModelsOption, models_of, needs_models
-from ..options import ConfigOption, DataOptions, FormatOption, PlotOption, load_fluid, registry_with
+from ..options import ConfigOption, FormatOption, PlotOption, registry_with
 from ..output import FAILED, INTERRUPTED, Format, note, show
 from ..paths import check_outputs
 from ..progress import fit_progress
+from ..subjects import load_fluid
 
 
 def command(

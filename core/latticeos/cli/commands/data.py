@@ -1,6 +1,7 @@
 """latticeos data"""
 
-from ..options import DataOptions, FormatOption, registry_with
+from ..data_options import DataOptions
+from ..options import FormatOption, registry_with
 from ..output import Format, show
 
 

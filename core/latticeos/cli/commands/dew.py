@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
-from ..mixture_options import MixtureOptions, compositions, fractions_option
-from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption
+from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption, fractions_option
 from ..output import Format
 from ..paths import check_outputs
 from ..phase_boundary import report
+from ..subjects import SubjectOptions
+from ..values import compositions
 
 
 def command(
-    chosen: MixtureOptions,
+    chosen: SubjectOptions,
     y: Annotated[list[str] | None, fractions_option("-y", "of the gas")] = None,
     temperature: TemperatureOption = None,
     pressure: PressureOption = None,
@@ -26,6 +27,6 @@ def command(
 ) -> None:
     """Dew points of a gas mixture, at -T or at -P."""
     check_outputs(chosen.files(), plot=figure)
-    mixture = chosen.build()
+    mixture = chosen.mixture()
     rows, solve = compositions(y, "-y", mixture.names, points), partial(mixture.dew_point, retrograde=retrograde)
     report(mixture, solve, rows, (temperature, pressure), points, figure, form)

@@ -9,9 +9,10 @@ from ...plugin_api.registry import Registry
 from ...plugin_api.terms import ClassicalTerm
 from ...units import parse_quantity
 from ..fit_options import OutOption
-from ..options import ConfigOption, FormatOption, ModelOption, ParametersOption, load_fluid, registry_with
+from ..options import ConfigOption, FormatOption, ModelOption, ParametersOption, registry_with
 from ..output import Format, labels, note, show, show_text
 from ..paths import check_outputs
+from ..subjects import load_fluid
 
 
 def _value(*flags: str, help: str) -> Any:

@@ -10,12 +10,12 @@ import typer
 
 from ...errors import InputError, warn
 from ...models import model as compose
-from ..figures import save_figure
+from ..data_options import DataOptions
+from ..figures import fit_panels, save_figure
 from ..fit_options import FitOptions, OutOption
 from ..mixture_fit import MixtureFitOptions, parameter_owners
-from ..mixture_options import about, fit_panels
-from ..options import ConfigOption, DataOptions, FormatOption, ModelOption, PlotOption, registry_with
-from ..output import INTERRUPTED, Format, note, show, show_text
+from ..options import ConfigOption, FormatOption, ModelOption, PlotOption, registry_with
+from ..output import INTERRUPTED, Format, labels, note, show, show_text
 from ..paths import check_outputs
 from ..progress import fit_progress
 
@@ -87,6 +87,6 @@ def _show(result: "FitResult", form: Format) -> None:
             name: getattr(result, name)
             for name in fields + ("correlations", "not_fitted", "systematic") * (form is Format.json)
         }
-        show([row], form, about=about(result.fluid), units={"aard": "%"})
+        show([row], form, about=labels(result.fluid), units={"aard": "%"})
     for text in result.warnings:
         warn(text)

@@ -11,10 +11,12 @@ import typer
 from ...errors import InputError
 from ...models import Fluid, Model
 from ...plugin_api.registry import Registry
+from ..data_options import DataOptions
 from ..fit_options import FitOptions, ModelsOption, models_of, needs_models
-from ..options import DataOptions, FormatOption, ParametersOption, load_fluid, registry_with
+from ..options import FormatOption, ParametersOption, registry_with
 from ..output import FAILED, INTERRUPTED, Format, note, show
 from ..paths import check_outputs
+from ..subjects import load_fluid
 from ..values import names
 
 if TYPE_CHECKING:

@@ -7,25 +7,19 @@ import numpy as np
 import typer
 
 from ...units import parse_quantity
+from ..data_options import data_for_plot
 from ..figures import save_figure
-from ..options import (
-    FluidOptions,
-    FormatOption,
-    PlotDataOption,
-    PlotOption,
-    TemperatureOption,
-    TopPressureOption,
-    data_for_plot,
-)
+from ..options import FormatOption, PlotDataOption, PlotOption, TemperatureOption, TopPressureOption
 from ..output import Format, labels, rows_of, show
 from ..paths import check_outputs
+from ..subjects import SubjectOptions
 from ..values import check_size, numbers
 
 _IN_A_RANGE = 5
 
 
 def command(
-    chosen: FluidOptions,
+    chosen: SubjectOptions,
     temperature: TemperatureOption = None,
     P_max: TopPressureOption = None,
     loops: Annotated[bool, typer.Option("--loops", help="The equation's own pressure inside the dome.")] = False,
@@ -41,7 +35,7 @@ def command(
     from ...plotting import curves, plot
 
     check_outputs([*chosen.files(), *(data_files or ())], plot=figure)
-    fluid = chosen.build()
+    fluid = chosen.fluid(for_mixtures="state with -T and --rho")
     data = data_for_plot(data_files, figure, fluid)
     given = numbers(temperature, "K", "-T", points=_IN_A_RANGE) if temperature else None
     T = curves.temperatures(given, fluid, data)

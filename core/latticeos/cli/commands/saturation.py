@@ -8,26 +8,19 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...models import Fluid
+from ..data_options import data_for_plot
 from ..figures import save_figure
-from ..options import (
-    FluidOptions,
-    FormatOption,
-    PlotDataOption,
-    PlotOption,
-    PointsOption,
-    PressureOption,
-    TemperatureOption,
-    data_for_plot,
-)
+from ..options import FormatOption, PlotDataOption, PlotOption, PointsOption, PressureOption, TemperatureOption
 from ..output import Format, labels, rows_of, show
 from ..paths import check_outputs
+from ..subjects import SubjectOptions
 from ..values import numbers
 
 _COLUMNS = ("T", "P", "rho_liquid", "rho_vapor", "enthalpy_of_vaporization")
 
 
 def command(
-    chosen: FluidOptions,
+    chosen: SubjectOptions,
     temperature: TemperatureOption = None,
     pressure: PressureOption = None,
     points: PointsOption = 10,
@@ -42,7 +35,7 @@ def command(
     if temperature and pressure:
         raise InputError("give -T or -P, not both: on the saturation curve one fixes the other")
     check_outputs([*chosen.files(), *(data_files or ())], plot=figure)
-    fluid = chosen.build()
+    fluid = chosen.fluid(for_mixtures="bubble or dew")
     data = data_for_plot(data_files, figure, fluid)
     if pressure:
         result = fluid.saturation(P=numbers(pressure, "Pa", "-P", points=points).squeeze())

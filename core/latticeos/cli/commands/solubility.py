@@ -9,17 +9,25 @@ import typer
 from ...errors import InputError
 from ...models import Fluid
 from ..figures import save_figure
-from ..mixture_options import DryDensityOption, MixtureOptions, compositions, fractions_option, grid, show_result
-from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption
-from ..output import Format
+from ..options import (
+    DryDensityOption,
+    FormatOption,
+    PlotOption,
+    PointsOption,
+    PressureOption,
+    TemperatureOption,
+    fractions_option,
+)
+from ..output import Format, show_result
 from ..paths import check_outputs
-from ..values import numbers
+from ..subjects import SubjectOptions
+from ..values import compositions, grid, numbers
 
 _COLUMNS = ("T", "P", "kg_per_kg", "mass_fraction", "cm3_stp_per_cm3", "swelling", "mass_density", "dry_density")
 
 
 def command(
-    chosen: MixtureOptions,
+    chosen: SubjectOptions,
     temperature: TemperatureOption = None,
     pressure: PressureOption = None,
     y: Annotated[list[str] | None, fractions_option("-y", "of a mixed gas")] = None,
@@ -35,7 +43,7 @@ def command(
     check_outputs(chosen.files(), plot=figure)
     if not (temperature and pressure):
         raise InputError("give both -T and -P")
-    mixture = chosen.build(dry_density=dry_density, k_swelling=k_swelling)
+    mixture = chosen.mixture(dry_density=dry_density, k_swelling=k_swelling)
     gases = [name for name, part in zip(mixture.names, mixture.components, strict=True) if isinstance(part, Fluid)]
     if len(gases) == len(mixture.names):
         raise InputError("one component must be a polymer; for fluids alone use flash or bubble")
