@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 import warnings
 from unittest import mock
 
@@ -132,6 +133,20 @@ def first_flash(model, limit):
     return Row(task, duration(seconds), "", "", f"at most {limit} s", seconds <= limit)
 
 
+def thirty_components():
+    """Copies of two, which must split as those do."""
+    pair = lo.mixture(list(BINARY), model="pr")
+    many = lo.mixture(pair.components * 15)
+    T, P = random_states(100)
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, {"LATTICEOS_CACHE_DIR": folder}):
+        began = time.process_time()
+        found = many.flash(T, P, np.full(30, 1 / 30))
+        first = time.process_time() - began
+    check_agreement("thirty components", 15 * found.x[:, :2], pair.flash(T, P, 0.5).x, 1e-8)
+    later = best_times({"array": lambda: many.flash(T, P, np.full(30, 1 / 30))}, rounds=2)["array"] / len(T)
+    return Row("`pr` flash of 30 components, each of 100", duration(later), "", f"{duration(first)} to compile")
+
+
 def flashes():
     with mock.patch.dict(os.environ, AVX2), warnings.catch_warnings():
         warnings.simplefilter("ignore", lo.LatticeosWarning)
@@ -142,6 +157,7 @@ def flashes():
             *isenthalpic(NATURAL_GAS),
             *recommended(BINARY, count=60),
             *recommended(NATURAL_GAS, count=20),
+            thirty_components(),
             first_flash("pr", limit=5),
             first_flash("recommended", limit=30),
         ]

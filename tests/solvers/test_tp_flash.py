@@ -28,6 +28,11 @@ def peng_robinson(case, kept=slice(None)):
     return lo.mixture(fluids[kept], k=np.array(THERMOPACK[case]["k"])[kept, kept])
 
 
+def copies_of(pair, count):
+    k = np.kron(np.ones((count, count)), pair.parameters["k"] * (1 - np.eye(2)))
+    return lo.mixture(pair.components * count, k=k)
+
+
 def chain(name, molar_mass):
     return lo.model("sl").fluid(dict(lo.polymer(name).parameters), molar_mass=molar_mass)
 
@@ -278,13 +283,10 @@ def test_one_component_is_never_split():
     assert found.rho[0] == pytest.approx(methane.density(T, P), rel=1e-10)
 
 
-def test_thirty_components_that_are_copies_of_two_split_as_those_do(monkeypatch):
-    expected = peng_robinson("gas", slice(0, 4, 2)).flash(250.0, 3e6, 0.5)
-    monkeypatch.setenv("LATTICEOS_BACKEND", "numpy")  # compiling would take most of a minute
+def test_components_that_are_copies_of_two_split_as_those_do():
     pair = peng_robinson("gas", slice(0, 4, 2))
-    k = np.kron(np.ones((15, 15)), pair.parameters["k"] * (1 - np.eye(2)))
-    found = lo.mixture(pair.components * 15, k=k).flash(250.0, 3e6, np.full(30, 1 / 30))
-    assert found.x * 15 == pytest.approx(np.tile(expected.x, 15), rel=1e-9)
+    found = copies_of(pair, 4).flash(250.0, 3e6, np.full(8, 1 / 8))
+    assert found.x * 4 == pytest.approx(np.tile(pair.flash(250.0, 3e6, 0.5).x, 4), rel=1e-9)
 
 
 def test_memory_grows_linearly_with_the_number_of_states():

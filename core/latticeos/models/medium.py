@@ -20,7 +20,7 @@ from .binary import T_REF, component_names, slope_name
 from .constituent import Constituent
 from .energy import Energy, energy_under
 from .ideal_gas import IdealGas
-from .mixing import MixedTerms, MixtureValues, blame_rule, pairs
+from .mixing import Makeup, MixedTerms, MixtureValues, blame_rule, pairs
 from .rules import Rule
 
 _VACUUM = 1e-40  # mol/m3; stands in for a density of 0, by which a rule may divide
@@ -51,10 +51,14 @@ class Medium:
         return Medium, (self.constituents, self.rule, self.binary, self.T_ref)
 
     @functools.cached_property
+    def _makeups(self) -> list[Makeup]:
+        return [each.makeup for each in self.constituents]
+
+    @functools.cached_property
     def energy(self) -> Energy:
         if self.rule is None:
             return self.constituents[0].energy
-        return energy_under(self.rule, [each.makeup for each in self.constituents])
+        return energy_under(self.rule, self._makeups)
 
     @functools.cached_property
     def temperature_limits(self) -> list[float]:
@@ -95,8 +99,7 @@ class Medium:
     def mixed_terms(self, T: Array, concentrations: Array) -> MixedTerms:
         """The rule and its conditions, on plain arrays."""
         assert self.rule is not None
-        makeups = [each.makeup for each in self.constituents]
-        return MixedTerms(self.rule, makeups, self._mixture_values, T, list(concentrations))
+        return MixedTerms(self.rule, self._makeups, self._mixture_values, T, list(concentrations))
 
     @functools.cached_property
     def _alone(self) -> list["Medium"]:

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..solvers.mixture.equilibrium import TRACE, Equilibrium, Outcome
-from ..solvers.mixture.tp_flash import OneState, one_tp_flash
+from ..solvers.mixture.equilibrium import TRACE
+from ..solvers.mixture.tp_flash import OneState, as_equilibrium, one_tp_flash
 from .medium import Medium
 from .ranges import check_phases, check_range, judges_phases
 from .requests import SUM_TOLERANCE
@@ -71,7 +71,8 @@ class OneFlash:
         if not (self._T_min <= T <= self._T_max and self._P_max >= P):
             check_range(self._medium, np.array(T), np.array(P), np.array(feed) > 0)
         if self._judges_phases:
-            check_phases(self._medium, _as_equilibrium(T, P, found), self._components)
+            states = as_equilibrium(np.array([T]), np.array([P]), len(feed), [found])
+            check_phases(self._medium, states, self._components)
         return self._result(T, P, found)
 
     def _result(self, T: float, P: float, found: OneState) -> Flash:
@@ -90,8 +91,3 @@ class OneFlash:
             vapor_fraction=found.amount[1] if is_split else 1.0 - found.lightest_is_liquid,
             two_liquids=is_split and found.lightest_is_liquid,
         )
-
-
-def _as_equilibrium(T: float, P: float, found: OneState) -> Equilibrium:
-    is_liquid = [True, found.lightest_is_liquid][-len(found.rho) :]
-    return Equilibrium(*map(np.array, (Outcome.SOLVED, T, P, found.rho, found.fractions, found.amount, is_liquid)))

@@ -46,7 +46,7 @@ class System:
         self.values = tuple(values)
         self._kernels: dict[Recipe, BoundKernel] = {}
         self._present = list(range(equation.n))
-        self._is_whole = True
+        self.is_whole = True  # whether it has all components of the equation, in their order
         self.molecules, self.masses = np.reshape(values[: 2 * equation.n], (2, equation.n, 1))
 
     def kernel(self, recipe: Recipe, n_leading: int) -> BoundKernel:
@@ -68,20 +68,20 @@ class System:
         """The system without the other components. It shares the kernels."""
         part = copy.copy(self)
         part._present = [self._present[i] for i in indices]
-        part._is_whole = part._present == list(range(self.equation.n))
+        part.is_whole = part._present == list(range(self.equation.n))
         part.molecules, part.masses = self.molecules[list(indices)], self.masses[list(indices)]
         return part
 
     def padded(self, rows: Array, absent: float = 0.0) -> Array:
         """Give a row for each component of the equation, as kernels want, from those of this system."""
-        if self._is_whole:
+        if self.is_whole:
             return rows
         whole = np.full((self.equation.n, *rows.shape[1:]), absent)
         whole[self._present] = rows
         return whole
 
     def unpadded(self, rows: Array) -> Array:
-        return rows if self._is_whole else rows[self._present]
+        return rows if self.is_whole else rows[self._present]
 
     def residual(self, T: Array, concentrations: Array) -> Residual:
         n = self.equation.n

@@ -18,9 +18,15 @@ from .system import System
 from .tangent_plane import Plane, one_plane_verdict, plane_verdict
 from .two_phases import split_feed, split_one_feed
 
+_FEW = 3  # states; so few are done sooner one by one, with their starts side by side in the vector
+
 
 def tp_flash(system: System, T: Array, P: Array, z: Array) -> Equilibrium:
     """Find the stable phases of each feed z, whose amounts sum to 1, at T and at P > 0."""
+    if len(T) <= _FEW and system.is_whole:
+        each = [one_tp_flash(system, *state) for state in zip(T.tolist(), P.tolist(), z.T.tolist(), strict=True)]
+        if all(each):
+            return as_equilibrium(T, P, len(z), [state for state in each if state])
     feed = homogeneous_feed(system, T, P, z)
     concentrations = feed.rho * z
     verdict = plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
@@ -89,3 +95,17 @@ def one_tp_flash(system: System, T: float, P: float, z: Sequence[float]) -> OneS
     if not is_stable:
         return None
     return OneState(split.amount, split.rho, split.fractions, label(False, T, *light) == 1)
+
+
+def as_equilibrium(T: Array, P: Array, n_components: int, each: Sequence[OneState]) -> Equilibrium:
+    """Gather states that were solved one by one."""
+    states = Equilibrium.empty(n_components, len(each))._replace(T=T, P=P)
+    states.outcome[:] = Outcome.SOLVED
+    for i, state in enumerate(each):
+        count = len(state.rho)
+        states.rho[:count, i] = state.rho
+        states.fractions[:count, :, i] = state.fractions
+        states.amount[:count, i] = state.amount
+        states.is_liquid[0, i] = True
+        states.is_liquid[count - 1, i] = state.lightest_is_liquid
+    return states
