@@ -17,7 +17,7 @@ import numpy as np
 import latticeos as lo
 from latticeos.catalog import ParameterSet, find_substance, list_substances, write_parameter_file
 from latticeos.catalog.parameter_file import BY_SUBSTANCE, file_name
-from latticeos.fitting.points import CV_WEIGHT
+from latticeos.fitting.quantities import CV_WEIGHT
 from latticeos.fitting.stability import second_transition
 
 MODELS = ("sl", "qlf", "kk", "sl+mc", "qlf+mc", "xqlf", "xsl", "kk+crossover", "kk+mc+crossover")

@@ -23,6 +23,7 @@ from .models.substance import Substance, ValidRange
 from .plugin_api.helpers import derivative, hole_entropy, root
 from .plugin_api.hookspecs import hookimpl
 from .plugin_api.mixing import Component, MixingRule, MixtureConditions
+from .plugin_api.objectives import Objective
 from .plugin_api.parameters import parameter, shared
 from .plugin_api.registry import Registry
 from .plugin_api.terms import ClassicalTerm, Conditions, Constants, Correction, EntropyTerm, InnerModel, Transform
@@ -92,6 +93,7 @@ __all__ = [
     "MixtureConditions",
     "Model",
     "NoSolutionError",
+    "Objective",
     "PluginError",
     "Polymer",
     "R",

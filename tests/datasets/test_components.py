@@ -6,7 +6,7 @@ import pytest
 
 import latticeos as lo
 from latticeos.errors import InputError
-from latticeos.fitting.mixture_targets import target_of
+from latticeos.fitting.subjects import subject_of
 
 STATE = "T/K,P/MPa,{}\n250,2.5636,{}\n"
 
@@ -16,7 +16,7 @@ def vle(headers, cells, title=""):
 
 
 def adopted(data, *names):
-    return target_of(lo.mixture(list(names))).adopt(data)
+    return subject_of(lo.mixture(list(names)), data).data
 
 
 @pytest.mark.parametrize(

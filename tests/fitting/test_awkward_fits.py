@@ -93,7 +93,7 @@ def test_a_transform_is_held_when_every_optimum_with_it_free_is_rejected(monkeyp
     def rejects_any_move(fluid, *_):
         return None if fluid.parameters["d1"] == 1.0 else "a second transition"
 
-    monkeypatch.setattr("latticeos.fitting.search.second_transition", rejects_any_move)
+    monkeypatch.setattr("latticeos.fitting.staged_search.second_transition", rejects_any_move)
     held = {name: x for name, x in TRUTH["xqlf"].items() if name not in ("d1", "r")}
     result = lo.fit("xqlf", saturation_data(true_fluid("xqlf"), T), fixed=held, start={"d1": 1.0, "r": 8.3})
     assert result.free == ["qlf_simple.r"]

@@ -96,9 +96,8 @@ def test_what_cannot_be_fitted_is_refused():
         (lambda: lo.fit(lo.mixture(["CO2", "methane", "PS"]), data), "each pair"),
         (lambda: lo.fit("sl", data), "are a mixture's.*--mixture"),
         (lambda: lo.compare("sl,qlf", data), "are a mixture's"),
-        (lambda: lo.compare("sl,qlf", lo.read_data(SAMPLES / "polystyrene_pvt.csv", "PS")), "are a polymer's"),
         (lambda: lo.fit(MELT, data, free="k_swelling"), "unknown parameter"),
-        (lambda: lo.fit(MELT, data, objective="lee"), "unknown objective"),
+        (lambda: lo.fit(MELT, data, objective="lee"), "counts no property of a gas in a polymer"),
         (lambda: lo.fit(MELT, lo.read_data(SAMPLES / "co2_polystyrene.csv", "N2")), "data are for nitrogen"),
     ]:
         with pytest.raises(lo.InputError, match=message):

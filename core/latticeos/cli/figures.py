@@ -40,6 +40,8 @@ def fit_panels(subject: Any, data: "Dataset") -> list[Panel]:
     if not hasattr(subject, "components"):
         return [partial(plot.pvt, subject, data)]
     if all(isinstance(part, Fluid) for part in subject.components):
+        if "bubble_pressure" not in data:
+            return []
         series = data["bubble_pressure"]
         return [partial(plot.txy if np.ptp(series.value) < 0.005 * series.value.max() else plot.pxy, subject, data)]
     kinds = {"solubility": None, "swelling": "swelling"}

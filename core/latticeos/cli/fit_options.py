@@ -1,23 +1,35 @@
-"""The options that steer a fit, for `fit`, `compare` and `fit-many`."""
+"""The options that name what to fit and steer the fit, for `fit`, `compare` and `fit-many`."""
 
 import dataclasses
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError, UnknownNameError
+from ..errors import InputError
 from ..models import Model
 from ..models import model as compose
+from ..models.mixtures import Mixture
+from ..models.parameter_table import ParameterTable
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
 from .groups import OptionGroup
+from .options import DryDensityOption
+from .output import note
+from .subjects import component_files, named_mixture, with_values
 from .values import assignments, limits, names
 
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Save it as a config file (.toml).")]
 ModelsOption = Annotated[
     list[str] | None, typer.Option("--models", "--model", "-m", metavar="MODELS", help="Separated by commas.")
+]
+
+
+RulesOption = Annotated[
+    list[str] | None,
+    typer.Option("--rule", "--rules", metavar="NAMES", help="The mixing rule; several for compare and fit-many."),
 ]
 
 
@@ -28,6 +40,53 @@ def _many(*flags: str, metavar: str, help: str) -> Any:
 def models_of(texts: Sequence[str] | None, registry: Registry) -> list[Model]:
     """Each composition once, however it is spelt."""
     return list(dict.fromkeys(compose(text, registry) for text in names(texts)))
+
+
+def mixtures_of(
+    components: Sequence[str], models: Sequence[str | None], rules: Sequence[str | None], registry: Registry
+) -> list[Mixture]:
+    """The components under each of the models and each of the rules. A rule need not cover every model."""
+    built: dict[tuple[str | None, str | None], Mixture] = {}
+    refusals = {}
+    for model, rule in itertools.product(models or [None], rules or [None]):
+        try:
+            built[model, rule] = named_mixture(components, rule, model, registry)
+        except InputError as error:
+            refusals[model, rule] = error
+    for (model, rule), refusal in refusals.items():
+        if all(model != used for used, _ in built) or all(rule != used for _, used in built):
+            raise refusal
+        note(f"note: {model} with the rule {rule} is left out: {refusal}")
+    return list(dict.fromkeys(built.values()))
+
+
+@dataclasses.dataclass(frozen=True)
+class BinaryOptions(OptionGroup):
+    """The mixture whose binary parameters are to be fitted."""
+
+    mixture: Annotated[
+        list[str] | None,
+        typer.Option("--mixture", metavar="A,B", help="Fit k of two components: NAME, NAME@SOURCE or FILE.toml."),
+    ] = None
+    rules: RulesOption = None
+    dry_density: DryDensityOption = None
+    T_ref: Annotated[str | None, typer.Option("--T-ref", metavar="VALUE", help="Where k holds, if dk_dT is freed.")] = (
+        None
+    )
+
+    def files(self) -> list[Path]:
+        """What is read, and so must not be written over."""
+        return component_files(names(self.mixture))
+
+    def mixtures(self, models: Sequence[str], loaded: object, registry: Registry) -> list[Mixture]:
+        """Those that these options name, and the one that --config has `loaded`, with the settings given here."""
+        found = mixtures_of(names(self.mixture), models, names(self.rules), registry) if self.mixture else []
+        if isinstance(loaded, Mixture):
+            found.append(loaded)
+        settings = {name: text for name in ("dry_density", "T_ref") if (text := getattr(self, name)) is not None}
+        if (settings and not found) or (self.rules and not self.mixture):
+            raise InputError("--rule, --dry-density and --T-ref describe a mixture: name it with --mixture A,B")
+        return [with_values(mixture, settings) for mixture in found]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,7 +104,7 @@ class FitOptions(OptionGroup):
         _many("--weight", "--weights", metavar="QUANTITY=FACTOR", help="On its relative errors; 0 leaves it out."),
     ] = None
     objective: Annotated[
-        str, typer.Option("--objective", metavar="NAME", help="least_squares, absolute, kilpatrick or lee.")
+        str, typer.Option("--objective", metavar="NAME", help="least_squares, absolute, or one from a plugin.")
     ] = "least_squares"
     seed: Annotated[int, typer.Option("--seed", min=0, metavar="N", help="Of the random starts.")] = 0
     restarts: Annotated[int | None, typer.Option("--restarts", min=0, metavar="N", help="Random starts to try.")] = None
@@ -54,15 +113,13 @@ class FitOptions(OptionGroup):
         typer.Option("--allow-second-transition", help="Accept a second transition or critical point, with a warning."),
     ] = False
 
-    def keywords(self, models: Sequence[Any], molar_mass: float | None, only: Any = None) -> dict[str, Any]:
-        """Those of `lo.fit`, in SI. A parameter must belong to one of `models`; `only` keeps those of that one.
-
-        A model is whatever has `unit_of(name)`.
-        """
+    def keywords(self, tables: Sequence[ParameterTable], molar_mass: float | None) -> dict[str, Any]:
+        """Those of `lo.fit`, in SI. Each parameter that is named must be in one of the `tables`."""
+        from ..fitting.plan import owners
 
         def unit(name: str) -> str:
-            found = [model for model in models if _has(model, name)]
-            return str((found or models)[0].unit_of(name))  # raises, with suggestions, if none has it
+            first, *_ = owners(name, tables) or tables
+            return first.unit_of(name)  # raises, with suggestions, if none has it
 
         def number(name: str, text: str) -> float:
             return parse_quantity(text, unit(name), what=name, molar_mass=molar_mass)
@@ -82,8 +139,6 @@ class FitOptions(OptionGroup):
                 for name, text in assignments(self.bounds, "--bounds").items()
             },
         }
-        if only is not None:
-            by_name = {key: {n: x for n, x in items.items() if _has(only, n)} for key, items in by_name.items()}
         weights = assignments(self.weights, "--weight")
         by_name["weights"] = {name: parse_quantity(text, "1", what=name) for name, text in weights.items()}
         keywords: dict[str, Any] = {key: items for key, items in by_name.items() if items}
@@ -93,14 +148,6 @@ class FitOptions(OptionGroup):
         return keywords if self.restarts is None else keywords | {"restarts": self.restarts}
 
 
-def _has(model: Any, name: str) -> bool:
-    try:
-        model.unit_of(name)
-    except UnknownNameError:
-        return False
-    return True
-
-
-def needs_models(models: Sequence[Model]) -> None:
+def needs_models(models: Sequence[object]) -> None:
     if not models:
         raise InputError("name the models, as in --models a,b+c; `latticeos models` lists the terms")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ..errors import InputError, unknown_name
@@ -20,7 +21,7 @@ _MASS_BASIS = {
 }
 # What fixes the state of each quantity, and what may describe it further.
 _NEEDS = dict.fromkeys(("density", "solubility", "swelling"), ("T", "P")) | {"bubble_pressure": ("T", "x")}
-_TAKES = {"density": ("phase",), "cv": ("P", "rho", "phase"), "bubble_pressure": ("y",)}
+_TAKES = {"density": ("phase", "x"), "cv": ("P", "rho", "phase"), "bubble_pressure": ("y",)}
 
 
 def from_arrays(fluid: str | Substance | None, molar_mass: float | str | None, arrays: Mapping[str, Any]) -> Dataset:
@@ -62,7 +63,7 @@ def _series(name: str, arrays: Mapping[str, Any], uncertainty: Any) -> Series:
         "T must be positive and finite": ~((series.T > 0) & np.isfinite(series.T)) & ("T" in needs),
         "P must be finite and not negative": (series.P < 0) | np.isinf(series.P) | np.isnan(series.P) & ("P" in needs),
         "rho must be positive and finite": (series.rho <= 0) | np.isinf(series.rho),
-        "x must lie between 0 and 1": ~((series.x >= 0) & (series.x <= 1)) & ("x" in needs),
+        "x must lie between 0 and 1": (series.x < 0) | (series.x > 1) | np.isnan(series.x) & ("x" in needs),
         "y must lie between 0 and 1": (series.y < 0) | (series.y > 1),
         "uncertainty must be positive": series.uncertainty <= 0,
         "cv needs P, rho or a saturated phase": (
@@ -75,5 +76,5 @@ def _series(name: str, arrays: Mapping[str, Any], uncertainty: Any) -> Series:
     series = series[given]
     if name == "specific_volume":
         spread = series.uncertainty / series.value**2
-        return Series(quantity, series.T, series.P, 1 / series.value, unit, uncertainty=spread, phase=series.phase)
+        return attrs.evolve(series, value=1 / series.value, uncertainty=spread)
     return series

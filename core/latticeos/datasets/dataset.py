@@ -163,6 +163,7 @@ class Dataset:
 
         States: `T`, `P`, `rho`, `phase`, `x`, `y`. Values: any quantity, such as `vapor_pressure` or `density`
         (mol/m3); `mass_density`, `liquid_mass_density`, `vapor_mass_density` (kg/m3) or `specific_volume` (m3/kg).
+        A density with `x` is a mixture's.
         `uncertainty` is absolute: an array where there is one quantity, else a mapping by keyword.
         """
         from .arrays import from_arrays
@@ -201,7 +202,7 @@ class Dataset:
                     f"data for {str(ours) or ours.gas} and for {str(theirs) or theirs.gas} cannot be merged"
                 )
             other = other._turned()
-        if "bubble_pressure" in self and "bubble_pressure" in other and any(ours.pair) != any(theirs.pair):
+        if self._states_x() and other._states_x() and any(ours.pair) != any(theirs.pair):
             components = components._replace(partly=True)
         return Dataset(
             [*self._series.values(), *other._series.values()],
@@ -264,6 +265,9 @@ class Dataset:
                 raise InputError(f"the mask for {quantity} must hold {len(series)} booleans")
             kept[quantity] = series[mask]
         return self._with(kept.values())
+
+    def _states_x(self) -> bool:
+        return any(np.isfinite(series.x).any() for series in self._series.values())
 
     def _with(self, series: Iterable[Series]) -> "Dataset":
         return Dataset(series, self.substance, self.molar_mass, self.source, self.notes)._naming(self._components)

@@ -6,22 +6,34 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..datasets import Dataset, reference_data
 from ..engine.settings import available_cores
 from ..errors import InputError, LatticeosError, unknown_name
-from ..models import Fluid, Model
+from ..models import Model
 from ..models import model as compose
+from ..models.mixtures import Mixture
 from ..plugin_api.registry import Registry
 from .batch_jobs import BatchFit, FitJob, Report, describe, key_of, run_fit
 from .batch_journal import Journal
 from .batch_workers import Task, on_executor, on_local_processes
+from .entry import fit
+from .plan import options_for
+from .subjects import Fitted, Subject, label_of, registry_of, subject_of
 
 __all__ = ["BatchFit", "FitJob", "fit_many"]
 
 Subjects = Iterable[FitJob] | Iterable[str | Dataset] | Mapping[str, Dataset] | str | Dataset
-Models = Iterable[str | Model] | str | Model
+Models = Iterable[str | Model | Fitted] | str | Model | Fitted
+
+
+class _Resolved(NamedTuple):
+    """A job whose names have been looked up."""
+
+    model: Model | Fitted
+    data: Dataset
+    subject: Subject
 
 
 def fit_many(
@@ -38,19 +50,22 @@ def fit_many(
     """Fit each of `models` to each of `fluids`, or run a list of `FitJob`. Results come in that order.
 
     fluids: names (for their reference data), datasets, or a mapping of names to datasets.
+    models: compositions, or fluids, polymers or mixtures to start from.
     journal: a file that gets each fit as it ends. A later call runs only what is missing, has failed or has changed.
     workers: the number of local processes; by default, one a core.
     executor: any `concurrent.futures` executor or a Dask client, in their place. It is left open.
     progress: called as progress(done, total, fit) after each fit.
-    options: those of `fit`, for all jobs; a job's own come first.
+    options: those of `fit`, for all jobs; a job's own come first. One that names a parameter applies to the
+    models that have it.
 
     A fit that fails has an `error`, and stops no other.
     """
     jobs = _jobs(fluids, models)
     _check_options({key for job in jobs for key in job.options} | set(options))
     run = _runner(workers, executor)
-    book, results = Journal(journal), dict[int, BatchFit]()
-    registries = [_own_registry(job) or registry for job in jobs]
+    book = Journal(journal)
+    results: dict[int, BatchFit] = {}
+    registries = [registry if isinstance(job.model, str) else registry_of(job.model) for job in jobs]
 
     def finish(index: int, report: Report, resumed: bool = False) -> None:
         job = jobs[index]
@@ -58,18 +73,31 @@ def fit_many(
         if progress is not None:
             progress(len(results), len(jobs), results[index])
 
+    def refuse(index: int, error: LatticeosError) -> None:
+        report = {"error": describe(error)}
+        book.add("", *_labels(jobs[index]), report)
+        finish(index, report)
+
     composed = functools.cache(lambda model: compose(model, registry))
     reference = functools.cache(lambda name: reference_data(name, registry=registry))
-    tasks: dict[str, Task] = {}
-    askers: dict[str, list[int]] = {}  # equal jobs share one fit
+    resolved = {}
     for index, job in enumerate(jobs):
         try:
             model = composed(job.model) if isinstance(job.model, str) else job.model
             data = reference(job.data) if isinstance(job.data, str) else job.data
-            key = key_of(model, data, settings := {**options, **job.options})
+            resolved[index] = _Resolved(model, data, subject_of(model, data))
         except LatticeosError as error:
-            book.add("", *_labels(job), report := {"error": describe(error)})
-            finish(index, report)
+            refuse(index, error)
+    tables = list(dict.fromkeys(each.subject.table for each in resolved.values()))
+    shared_options = functools.cache(lambda table: options_for(table, tables, options))
+    tasks: dict[str, Task] = {}
+    askers: dict[str, list[int]] = {}  # equal jobs share one fit
+    for index, (model, data, subject) in resolved.items():
+        try:
+            settings = {**shared_options(subject.table), **jobs[index].options}
+            key = key_of(model, data, subject, settings)
+        except LatticeosError as error:
+            refuse(index, error)
             continue
         if key in book.finished:
             finish(index, book.finished[key], resumed=True)
@@ -86,19 +114,19 @@ def fit_many(
     return [results[index] for index in range(len(jobs))]
 
 
-def _own_registry(job: FitJob) -> Registry | None:
-    model = job.model.model if isinstance(job.model, Fluid) else job.model
-    return model.registry if isinstance(model, Model) else None
-
-
 def _labels(job: FitJob) -> tuple[str, str]:
     data = job.data
-    name = data if isinstance(data, str) else data.substance.name if data.substance else data.source or "data"
-    return job.name or name, str(job.model.model if isinstance(job.model, Fluid) else job.model)
+    if isinstance(job.model, Mixture):
+        name = " + ".join(job.model.names)
+    elif isinstance(data, str):
+        name = data
+    else:
+        name = data.substance.name if data.substance else data.source or "data"
+    return job.name or name, label_of(job.model)
 
 
 def _listed(items: Any, what: str) -> list[Any]:
-    if isinstance(items, str | Dataset | Model | Fluid | FitJob):
+    if isinstance(items, str | Dataset | Model | Fitted | FitJob):
         return [items]
     if not isinstance(items, Iterable):
         raise InputError(f"fit_many takes a list of {what}, not {type(items).__name__}")
@@ -117,15 +145,15 @@ def _jobs(fluids: Subjects, models: Models | None) -> list[FitJob]:
     for job in jobs:
         if not isinstance(job.data, str | Dataset):
             raise InputError(f"a job's data are a Dataset or a fluid's name, not {type(job.data).__name__}")
-        if not isinstance(job.model, str | Model | Fluid):
-            raise InputError(f'a job\'s model is text such as "a+b", or a fluid, not {type(job.model).__name__}')
+        if not isinstance(job.model, str | Model | Fitted):
+            raise InputError(
+                f'a job\'s model is text such as "a+b", a fluid, a polymer or a mixture, not {type(job.model).__name__}'
+            )
     return jobs
 
 
 def _check_options(names: set[str]) -> None:
     """A misspelt option would fail every fit."""
-    from . import fit
-
     known = set(inspect.signature(fit).parameters) - {"model", "data", "progress", "registry"}
     if unknown := sorted(names - known):
         raise unknown_name("option of a fit", unknown[0], known)

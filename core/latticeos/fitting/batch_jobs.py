@@ -18,9 +18,16 @@ from ..config import read_subject, subject_record
 from ..datasets import Dataset
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError
 from ..models import Fluid, Model
+from ..models.binary import binary_parameters
 from ..models.fluids import composition_of
-from ..models.parameter_table import ByParameter
+from ..models.medium import medium_of
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
+from ..plugin_api.parameters import Parameter
 from ..plugin_api.registry import Registry
+from .entry import fit
+from .plan import typical_value
+from .subjects import Fitted, PolymerSubject, Subject, subject_of
 
 Report: TypeAlias = dict[str, Any]  # plain JSON values, so that a journal holds no code
 
@@ -29,7 +36,7 @@ Report: TypeAlias = dict[str, Any]  # plain JSON values, so that a journal holds
 class FitJob:
     """`lo.fit(model, data, **options)`, to be run by `fit_many`. A fluid's name as `data` means its reference data."""
 
-    model: str | Model | Fluid
+    model: str | Model | Fitted
     data: Dataset | str
     options: Mapping[str, Any] = attrs.field(factory=dict)
     name: str | None = None  # by default, the substance's
@@ -57,18 +64,20 @@ class BatchFit:
         return self._report[key]
 
     @functools.cached_property
-    def fluid(self) -> Fluid:
-        fluid = read_subject(Table(self._part("fluid")), self._registry)
-        assert isinstance(fluid, Fluid)
-        return fluid
+    def fluid(self) -> Any:
+        return read_subject(Table(self._part("fluid")), self._registry)
+
+    @functools.cached_property
+    def _subject(self) -> Subject:
+        return subject_of(self.fluid, Dataset())
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        return self.fluid.parameters
+        return self._subject.by_name(self._subject.values)
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
-        return ByParameter(composition_of(self.fluid.model).table, self._part("standard_errors"))
+        return self._subject.by_name(self._part("standard_errors"))
 
     @property
     def free(self) -> list[str]:
@@ -90,10 +99,8 @@ def describe(error: BaseException) -> str:
     return str(error) if isinstance(error, LatticeosError) else f"{type(error).__name__}: {error}"
 
 
-def run_fit(model: Model | Fluid, data: Dataset, options: Mapping[str, Any]) -> Report:
+def run_fit(model: Model | Fitted, data: Dataset, options: Mapping[str, Any]) -> Report:
     """What a worker runs."""
-    from . import fit
-
     began = time.perf_counter()
     try:
         result = fit(model, data, **options)
@@ -126,9 +133,15 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def key_of(model: Model | Fluid, data: Dataset, options: Mapping[str, Any]) -> str:
+def key_of(model: Model | Fitted, data: Dataset, subject: Subject, options: Mapping[str, Any]) -> str:
     """A digest of all that shapes a fit. The equation enters as it was traced, so an edited term changes it too."""
-    return hashlib.sha256(json.dumps(_identity([_version(), model, data, options])).encode()).hexdigest()
+    shaping = [_version(), model, data, options]
+    if isinstance(subject, PolymerSubject):  # its equation is not that of the model's fluids
+        typical = {name: typical_value(spec) for name, spec in subject.table.specs.items()}
+        shaping.append(subject.build(typical | subject.values))
+    elif isinstance(model, Mixture):  # the order of the components that the data name
+        shaping.append(subject.data)
+    return hashlib.sha256(json.dumps(_identity(shaping)).encode()).hexdigest()
 
 
 @functools.cache
@@ -136,17 +149,27 @@ def _version() -> str:
     return importlib_metadata.version("latticeos")
 
 
+def _declarations(specs: Mapping[str, Parameter]) -> Any:
+    return _identity({name: attrs.evolve(spec, description="") for name, spec in specs.items()})
+
+
 def _identity(value: Any) -> Any:
+    """Plain JSON values that tell this one from any other."""
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, Model):
         equation = composition_of(value).energy.equation
-        declared = {name: attrs.evolve(spec, description="") for name, spec in value.parameters.items()}
-        return [value.name, equation.energy.fingerprint, equation.limit.fingerprint, _identity(declared)]
+        return [value.name, equation.energy.fingerprint, equation.limit.fingerprint, _declarations(value.parameters)]
     if isinstance(value, Fluid):
         return _identity([value.model, subject_record(value)])
+    if isinstance(value, Polymer | Mixture):
+        medium = medium_of(value)
+        assert medium.rule is not None
+        declared = [binary_parameters(medium.rule.cls), *(each.table.specs for each in medium.constituents)]
+        fingerprint = medium.energy.equation.energy.fingerprint
+        return [fingerprint, _identity(subject_record(value)), *map(_declarations, declared)]
     if isinstance(value, Dataset):  # its source is left out: a file that was moved holds the same data
         return _identity([value.series, value.substance, value.molar_mass])
     if isinstance(value, Mapping):

@@ -61,6 +61,6 @@ class Journal:
         with self._blame(), open(self._path, "a+b") as file:
             file.seek(max(file.tell() - 1, 0))
             is_cut = file.read(1) != b"\n"  # by a kill
-            file.write(b"\n" * is_cut + json.dumps(entry).encode() + b"\n")
+            file.write((b"\n" if is_cut else b"") + json.dumps(entry).encode() + b"\n")
             file.flush()
             os.fsync(file.fileno())

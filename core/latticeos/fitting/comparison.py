@@ -1,25 +1,31 @@
-"""Rank compositions by how well they predict points that they were not fitted to."""
+"""Rank models by how well they predict points that they were not fitted to."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
-from .. import models as composition
+from ..arrays import Array
 from ..datasets import Dataset
 from ..errors import InputError, LatticeosError
 from ..models import Model
+from ..models import model as compose
 from ..models.display import Rows, html_table, text_table
-from ..models.fluids import composition_of
 from ..plugin_api.registry import Registry
-from .entry import as_dataset, deviations, fit, whole_number
-from .mixture_fit import subject_of
-from .plan import Names
-from .points import CRITICAL, Points, gather
+from .entry import as_dataset, fit, whole_number
+from .objectives import LEAST_SQUARES, find_objective
+from .plan import OPTIONS_BY_NAME, listed, options_for, owners
+from .points import Points
+from .quantities import CRITICAL
 from .regression import Progress
 from .result import FitResult
+from .subjects import Fitted, Subject, kind_of_model, label_of, subject_of
+from .weighting import gather
+
+ByQuantity: TypeAlias = Mapping[str, Array]
+_UNSCORED = -1  # the fold of a point that is never hidden
 
 
 @attrs.frozen
@@ -52,36 +58,74 @@ class Ranking(list[Ranked]):
         return html_table(*self._table())
 
 
-def _score(points: Points, found: Any) -> float:
-    errors = np.where(np.isnan(found), 1.0, abs(found))
-    return 100 * float(np.mean([errors[points.where(q)].mean() for q in sorted(set(points.quantity.tolist()))]))
+def _deal(points: Points, n_folds: int, seed: int) -> ByQuantity:
+    """The fold of each point. States are dealt out in order of T, so that every fold spans the range.
 
-
-def _folds(points: Points, folds: int, seed: int) -> Any:
-    """States are dealt out in order of T, so every fold spans the range; a state's properties stay together."""
-    pressure = np.where(np.isin(points.quantity, ("density", "cv")), np.nan_to_num(points.P), 0.0)
-    states, which = np.unique(np.c_[np.nan_to_num(points.T), pressure], axis=0, return_inverse=True)
+    A state's properties stay together. Quantities that are not scored are left out.
+    """
+    conditions = [np.nan_to_num(points.T)]
+    for condition in ("P", "x"):
+        quantities = [column.quantity for column in points.columns.values()]
+        names = [each.name for each in quantities if condition in (*each.needs, *each.needs_one_of)]
+        conditions.append(np.where(np.isin(points.quantity, names), np.nan_to_num(getattr(points, condition)), 0.0))
+    states, state_of_point = np.unique(np.column_stack(conditions), axis=0, return_inverse=True)
     random = np.random.default_rng(seed)
-    dealt = np.concatenate([random.permutation(folds) for _ in range(len(states) // folds + 1)])
-    return np.where(np.isin(points.quantity, CRITICAL), -1, dealt[which.ravel()])
+    dealt = np.concatenate([random.permutation(n_folds) for _ in range(len(states) // n_folds + 1)])
+    is_scored = (points.weight > 0) & ~np.isin(points.quantity, CRITICAL)
+    folds = np.where(is_scored, dealt[state_of_point.ravel()], _UNSCORED)
+    if len(set(folds[is_scored].tolist())) < n_folds:
+        raise InputError(f"the data hold fewer than {n_folds} states, one for each fold: add data or lower folds")
+    return {name: folds[points.where(name)] for name in points.select(is_scored).names}
 
 
-def _knows(model: Model, name: str) -> bool:
-    return any(
-        name.strip().lower() in (key.lower(), key.lower().partition(".")[2])
-        for key in composition_of(model).table.units
-    )
+def _score(deviations: ByQuantity, folds: ByQuantity) -> float:
+    """The mean over the quantities of their AARD, in %."""
+    scored = [deviations[name][folds[name] != _UNSCORED] for name in sorted(folds)]
+    return 100 * float(np.mean([np.where(np.isnan(found), 1.0, abs(found)).mean() for found in scored]))
 
 
-def _own(model: Model, names: Names) -> Any:
-    """The part of an option by parameter name that concerns this model."""
-    if isinstance(names, Mapping):
-        return {name: value for name, value in names.items() if _knows(model, name)}
-    return [name for name in ([names] if isinstance(names, str) else names or ()) if _knows(model, name)] or None
+def _uninterrupted_fit(given: Model | Fitted, data: Dataset, options: Mapping[str, Any]) -> FitResult:
+    result = fit(given, data, **options)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def _cross_validated(
+    given: Model | Fitted, data: Dataset, folds: ByQuantity, n_folds: int, options: Mapping[str, Any]
+) -> Ranked:
+    """Fit all data, and then predict each fold by a fit to the others."""
+    result = _uninterrupted_fit(given, data, options)
+    if lacking := [name for name in folds if name not in result.deviations]:
+        raise InputError(f"it cannot be compared with {lacking[0]}, as the first model is")
+    weights = options["weights"]
+    predicted = {name: np.full(len(fold), np.nan) for name, fold in folds.items()}
+    for k in range(n_folds):
+        hidden = {name: np.where(fold == k, 0.0, weights.get(name, 1.0)) for name, fold in folds.items()}
+        trained = _uninterrupted_fit(given, data, {**options, "weights": weights | hidden, "start": result.fluid})
+        for name, fold in folds.items():
+            predicted[name][fold == k] = trained.deviations[name][fold == k]
+    return Ranked(label_of(given), len(result.free), _score(predicted, folds), _score(result.deviations, folds), result)
+
+
+def _failed(given: Model | Fitted, subject: Subject | InputError, error: object) -> Ranked:
+    specs = subject.table.specs.values() if isinstance(subject, Subject) else ()
+    return Ranked(label_of(given), sum(not spec.fixed for spec in specs), math.nan, math.nan, None, str(error))
+
+
+def _subject_or_refusal(given: Model | Fitted, data: Dataset) -> Subject | InputError:
+    """A model that cannot describe a polymer fails alone. Data that suit no model are the caller's fault."""
+    if not isinstance(given, Model):
+        return subject_of(given, data)
+    kind_of_model(data)
+    try:
+        return subject_of(given, data)
+    except InputError as refusal:
+        return refusal
 
 
 def compare(
-    models: str | Iterable[str | Model],
+    models: str | Model | Fitted | Iterable[str | Model | Fitted],
     data: Dataset,
     *,
     folds: int = 5,
@@ -90,62 +134,49 @@ def compare(
     registry: Registry | None = None,
     **options: Any,
 ) -> Ranking:
-    """Fit each model, and rank them by k-fold cross-validation. `options` are those of `fit`.
+    """Fit each model, fluid, polymer or mixture, and rank them by k-fold cross-validation.
 
-    An option that names a parameter applies to the models that have it. So that all models face the same data, cv
-    counts only if it is given a weight. The critical point is fitted but not scored.
+    `options` are those of `fit`. One that names a parameter applies to the models that have it. So that all models
+    face the same data, cv counts only if it is given a weight. The critical point is fitted but not scored.
     """
-    data, folds, seed = as_dataset(data), whole_number("folds", folds, 2, 100), whole_number("seed", seed, 0)
-    chosen = [composition.model(m, registry) for m in (models.split(",") if isinstance(models, str) else models)]
-    if chosen and subject_of(chosen[0], data, registry) is not None:
-        raise InputError(
-            "compare ranks models of a pure fluid, but these densities are a polymer's, or lack a molar mass. "
-            "For a polymer, fit each model and compare the AARDs; for a fluid, name it or give its molar mass."
-        )
-    by_name = {key: options.pop(key) for key in ("start", "free", "fixed", "bounds") if options.get(key)}
-    for names in by_name.values():
-        for name in [names] if isinstance(names, str) else names:
-            if not any(_knows(model, name) for model in chosen):
+    data = as_dataset(data)
+    n_folds = whole_number("folds", folds, 2, 100)
+    seed = whole_number("seed", seed, 0)
+    items = models.split(",") if isinstance(models, str) else models if isinstance(models, Iterable) else [models]
+    chosen = [item if isinstance(item, Fitted) else compose(item, registry) for item in items]
+    subjects = [_subject_or_refusal(given, data) for given in chosen]
+    usable = [subject for subject in subjects if isinstance(subject, Subject)]
+    if not usable:
+        return Ranking(_failed(given, refusal, refusal) for given, refusal in zip(chosen, subjects, strict=True))
+    first = usable[0]
+    if other := next((subject for subject in usable if subject.kind is not first.kind), None):
+        raise InputError(f"{first.kind.value} cannot be ranked against {other.kind.value}: compare one kind at a time")
+
+    tables = [subject.table for subject in usable]
+    for option in OPTIONS_BY_NAME:
+        if isinstance(options.get(option), Iterator):  # every fit reads it
+            options[option] = list(options[option])
+        for name in listed(options[option]) if isinstance(options.get(option), Iterable) else ():
+            if not owners(name, tables):
                 raise InputError(f"none of these models has a parameter {name!r}")
-    weights = {"cv": 0.0, **(options.pop("weights", None) or {})}
-    has_gas = getattr(data.substance, "ideal_gas", None) is not None
-    points, _ = gather(data, options.get("objective", "least_squares"), weights, False, has_gas)
-    fold = np.where(points.weight > 0, _folds(points, folds, seed), -1)
-    if len(set(fold.tolist()) - {-1}) < folds:
-        raise InputError(f"the data hold fewer than {folds} states, one for each fold: add data or lower folds")
-    scored = points.select(fold >= 0)
+    objective = find_objective(options.get("objective", LEAST_SQUARES.name), registry or first.registry)
+    points, _ = gather(first, objective, options.get("weights"), is_caloric_model=False)
+    unweighted = {name: 0.0 for name in points.names if not points.weight[points.where(name)].any()}
+    weights = unweighted | dict(options.get("weights") or {})
+    options |= {"weights": weights, "seed": seed, "progress": progress, "registry": registry}
+    dealt = _deal(points, n_folds, seed)
 
-    def rank(model: Model) -> Ranked:
-        own: dict[str, Any] = {key: _own(model, names) for key, names in by_name.items()}
-        own |= options | {"seed": seed, "progress": progress}
-        result = _uninterrupted(fit(model, data, weights=weights, **own))
-        predicted = np.full(len(points), np.nan)
-        for k in range(folds):
-            hidden = {q: weights.get(q, 1.0) * (fold[points.where(q)] != k) for q in result.deviations}
-            trained = _uninterrupted(fit(model, data, weights=hidden, **own | {"start": result.fluid}))
-            predicted[fold == k] = deviations(trained.fluid, points.select(fold == k))
-        fitted = _score(scored, deviations(result.fluid, scored))
-        return Ranked(model.name, len(result.free), _score(scored, predicted[fold >= 0]), fitted, result)
-
-    rows: list[Ranked] = []
-    for i, model in enumerate(chosen):
+    rows = []
+    is_interrupted = False
+    for given, subject in zip(chosen, subjects, strict=True):
+        if is_interrupted or not isinstance(subject, Subject):
+            rows.append(_failed(given, subject, "interrupted" if is_interrupted else subject))
+            continue
         try:
-            rows.append(rank(model))
+            rows.append(_cross_validated(given, data, dealt, n_folds, options_for(subject.table, tables, options)))
         except LatticeosError as error:
-            rows.append(_failed(model, str(error)))
+            rows.append(_failed(given, subject, error))
         except KeyboardInterrupt:
-            rows += [_failed(rest, "interrupted") for rest in chosen[i:]]
-            break
+            is_interrupted = True
+            rows.append(_failed(given, subject, "interrupted"))
     return Ranking(sorted(rows, key=lambda row: math.inf if row.error else row.cross_validated_aard))
-
-
-def _uninterrupted(result: FitResult) -> FitResult:
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result
-
-
-def _failed(model: Model, error: str) -> Ranked:
-    return Ranked(
-        model.name, sum(not spec.fixed for spec in model.parameters.values()), math.nan, math.nan, None, error
-    )

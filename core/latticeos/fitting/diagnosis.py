@@ -1,19 +1,26 @@
 """What a fit's user should know beyond its deviations and standard errors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..arrays import Array
-from ..datasets.dataset import Series
-from ..models import Model
-from ..models.fluids import composition_of
+from ..datasets import Series
+from ..models import Fluid
+from ..models.medium import constituent_of
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
 from ..solvers.pure import properties
-from .points import SATURATION, Points
-from .prediction import Trial
+from .plan import Plan
+from .points import Points
+from .quantities import SATURATION
+from .subjects import Fitted, MixtureSubject
 
 _NEGLIGIBLE = 1e-4
 _MOST_NAMED = 3
+_POOR = 0.15  # a mean deviation of bubble pressures; the wrong order of components is then likelier than a poor model
+_NEAR_AND_FAR = np.array([1e-7, 1e-5])  # T/Tc - 1; between these only a singular cv changes
+_FALL = 0.01  # in cv / R; less is noise
 
 
 def _in_order(T: Array, P: Array, found: Array) -> Array:
@@ -31,7 +38,7 @@ def is_systematic(series: Series, found: Array) -> bool:
     return bool(durbin_watson < 2 - 6 / np.sqrt(len(errors) + 6))  # some three standard deviations below 2
 
 
-def outliers(points: Points, found: Array, Tc: float) -> Iterator[str]:
+def _outliers(points: Points, found: Array, Tc: float) -> Iterator[str]:
     """Points that deviate much more than their neighbours. Near Tc and above, good ones do that too."""
     calm = (points.weight > 0) & ~(points.T > 0.95 * Tc)
     for quantity in (*SATURATION, "density"):
@@ -44,14 +51,14 @@ def outliers(points: Points, found: Array, Tc: float) -> Iterator[str]:
         usual = np.maximum(np.maximum(beside[:-2], beside[2:]), 2 * np.median(size))
         if len(odd := own[(size > 0.05) & (size > 5 * usual)]):
             named = ", ".join(f"{points.T[i]:.6g} K ({100 * found[i]:+.3g} %)" for i in odd[:_MOST_NAMED])
-            more = f" and {len(odd) - _MOST_NAMED} more" * (len(odd) > _MOST_NAMED)
+            more = f" and {len(odd) - _MOST_NAMED} more" if len(odd) > _MOST_NAMED else ""
             yield (
                 f"{quantity} deviates far more at {named}{more} than nearby: check the data, "
                 "or use the objective 'absolute', which outliers move less"
             )
 
 
-def one_sided(points: Points) -> Iterator[str]:
+def _one_sided(points: Points) -> Iterator[str]:
     """One saturation property can be matched closely, with small standard errors, by values that miss all else."""
     fitted = set(points.quantity[points.weight > 0].tolist())
     if len(fitted) == 1 and fitted <= set(SATURATION):
@@ -62,13 +69,80 @@ def one_sided(points: Points) -> Iterator[str]:
         )
 
 
-def falling_heat_capacity(model: Model, trial: Trial) -> Iterator[str]:
-    Tc, _, rho_c = trial.critical
-    helmholtz = composition_of(model).energy.equation.batch(properties.helmholtz, 2)
-    _, _, _, a_t, a_tt, _ = helmholtz(Tc * (1 + np.array([1e-7, 1e-5])), rho_c, *trial.surface.values)
+def _unsolved(points: Points, found: Array, Tc: float) -> Iterator[str]:
+    T = points.T[np.isnan(found) & ~np.isnan(points.value)]
+    if len(T):
+        where = f" from {np.nanmin(T):.6g} to {np.nanmax(T):.6g} K" if np.isfinite(T).any() else ""
+        cause = f"; the model's critical temperature is {Tc:.6g} K" if (T >= Tc).any() else ""
+        yield f"{len(T)} points{where} are left unsolved, and out of the AARD{cause}"
+
+
+def _falling_heat_capacity(fluid: Fluid, caloric: Sequence[str]) -> Iterator[str]:
+    """Caloric parameters of the wrong sign can send cv to minus infinity at an imposed critical point."""
+    surface = constituent_of(fluid).surface
+    if not (caloric and surface.declared):
+        return
+    Tc, rho_c = surface.declared.location
+    helmholtz = surface.equation.batch(properties.helmholtz, 2)
+    _, _, _, a_t, a_tt, _ = helmholtz(Tc * (1 + _NEAR_AND_FAR), rho_c, *surface.values)
     near, far = -(2 * a_t + a_tt)  # residual cv / R
-    if near < far - 0.01:
+    if near < far - _FALL:
         yield (
             "cv falls towards the critical point, where it should rise: "
-            "add cv data from just above Tc, or bound or fix the kernel"
+            f"add cv data from just above Tc, or bound or fix {' and '.join(caloric)}"
         )
+
+
+def _expansivity(series: Series) -> float:
+    """The slope of ln V in T by linear regression; NaN if these points cannot tell it."""
+    T = series.T - series.T.mean()
+    P = series.P / 1e8
+    terms = [T, np.ones(len(T))]
+    if np.ptp(P) > 0.05:
+        terms += [P, P**2, P**3, T * P]
+    if np.ptp(T) < 5 or len(T) <= len(terms):
+        return np.nan
+    coefficients, *_ = np.linalg.lstsq(np.transpose(terms), np.log(series.value))
+    return float(-coefficients[0])
+
+
+def _not_all_melt(series: Series) -> Iterator[str]:
+    """The colder and the hotter points of a melt differ little in expansivity."""
+    cold = abs(_expansivity(series[series.T <= np.quantile(series.T, 0.3)]))
+    hot = abs(_expansivity(series[series.T >= np.quantile(series.T, 0.6)]))
+    if not np.isnan(cold + hot) and not 0.6 * hot < cold < 1.5 * hot:
+        yield (
+            "the thermal expansion changes sharply within these data, so they seem to include glass or crystal, "
+            "which the model does not describe: select the melt with T_min and T_min_slope"
+        )
+
+
+def _follows_temperature(T: Array, found: Array) -> bool:
+    """Whether deviations that are worth mending correlate with T over a useful range."""
+    return bool(len(T) > 3 and np.ptp(T) > 10 and found.std() > 0.02 and abs(np.corrcoef(T, found)[0, 1]) > 0.7)
+
+
+def _binary_advice(mixture: Mixture, slopes: Sequence[str], points: Points, found: Array) -> Iterator[str]:
+    if mixture.experimental:
+        yield "this mixing rule is experimental"
+    is_constant = not any(mixture.parameters[name] for name in slopes)
+    for name in points.names:
+        own = (points.quantity == name) & (points.weight > 0) & ~np.isnan(found)
+        if slopes and is_constant and _follows_temperature(points.T[own], found[own]):
+            yield f"the deviations of {name} follow the temperature: try freeing a slope, as {slopes[0]}"
+        if name == "bubble_pressure" and own.any() and abs(found[own]).mean() > _POOR:
+            yield f"the fit is poor: is x the mole fraction of {mixture.names[0]}, the first component?"
+
+
+def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float) -> Iterator[str]:
+    """Warnings about a fit that has left these deviations. `Tc` is NaN unless it is a fluid's."""
+    yield from _unsolved(points, found, Tc)
+    yield from _outliers(points, found, Tc)
+    if plan.free:
+        yield from _one_sided(points)
+    if isinstance(fitted, Fluid):
+        yield from _falling_heat_capacity(fitted, [name for name in plan.free if plan.specs[name].caloric])
+    elif isinstance(fitted, Polymer):
+        yield from _not_all_melt(plan.subject.data["density"])
+    elif isinstance(plan.subject, MixtureSubject):
+        yield from _binary_advice(fitted, plan.subject.slopes, points, found)

@@ -1,6 +1,6 @@
 """Parameters for a fluid without data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import attrs
 import numpy as np
@@ -10,22 +10,17 @@ from ..catalog import find_substance
 from ..constants import R
 from ..datasets import Dataset
 from ..datasets.dataset import Series
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..models import Fluid, Model
 from ..models.parameter_table import real_number
 from ..models.substance import Substance
-from ..plugin_api.registry import Registry
+from ..plugin_api.registry import Registry, default_registry
+from ..plugin_api.terms import ClassicalTerm
 from .entry import fit
 from .known_constants import critical_density
 
-# Unit, and limits outside of which the unit must be another.
-_INPUTS = {
-    "Tc": ("K", 1.0, 2e4),
-    "Pc": ("Pa", 1e4, 1e10),
-    "omega": ("1", -0.5, 2.5),
-    "vdw_volume": ("m**3/mol", 1e-6, 1e-2),
-    "energy_of_vaporization": ("J/mol", 300.0, 1e7),
-}
+CONSTANT_UNITS = {"Tc": "K", "Pc": "Pa", "omega": "1"}
+_PLAUSIBLE = {"Tc": (1.0, 2e4), "Pc": (1e4, 1e10), "omega": (-0.5, 2.5)}  # outside these the unit must be another
 _ACCURACY = (
     "Corresponding states suit small nonpolar molecules; for water, ammonia, ethanol, siloxanes and long esters "
     "the liquid density is off by 10 % or more."
@@ -60,6 +55,45 @@ def _corresponding_states(substance: Substance, Tc: float, Pc: float, omega: flo
     return Dataset(series, attrs.evolve(substance, Tc=Tc, Pc=Pc, omega=omega, rho_c=rho_c))
 
 
+def _declared_inputs(terms: Iterable[type]) -> dict[str, str]:
+    classical = (term for term in terms if issubclass(term, ClassicalTerm))
+    return {name: unit for term in classical for name, unit in term.correlation_inputs.items()}
+
+
+def input_unit(model: Model, name: str) -> str:
+    """The unit of an input of some term's correlations. A term may also read an input that another declares."""
+    terms = [*default_registry().terms.values(), *model.registry.terms.values(), *model.terms.values()]
+    units = CONSTANT_UNITS | _declared_inputs(terms)
+    if name not in units:
+        raise unknown_name("input of an estimate", name, units)
+    return units[name]
+
+
+def _constants(given: Mapping[str, float | None], substance: Substance | None) -> dict[str, float]:
+    """Those of Tc, Pc and omega that are given, or else known of the substance."""
+    known = {}
+    for name, unit in CONSTANT_UNITS.items():
+        value = getattr(substance, name, None) if given[name] is None else given[name]
+        if value is not None:
+            known[name] = real_number(name, value, unit)
+            least, most = _PLAUSIBLE[name]
+            if not least <= known[name] <= most:
+                raise InputError(f"{name} = {known[name]:g} is not from {least:g} to {most:g}: its unit is {unit}")
+    return known
+
+
+def _by_correlations(model: Model, properties: Mapping[str, float]) -> tuple[Mapping[str, float], str]:
+    """The parameters, and a sentence on their accuracy."""
+    classical, *added = model.terms.values()
+    assert issubclass(classical, ClassicalTerm)
+    if not added and (found := classical.estimate(properties)) is not None:
+        return found
+    remedy = "Name a single term that has one"
+    if classical.correlation_inputs and not added:
+        remedy = f"Give {' and '.join(classical.correlation_inputs)} with the critical constants"
+    raise InputError(f"{model} has no correlation in {', '.join(properties)}. {remedy}, or give only Tc, Pc and omega")
+
+
 def estimate(
     model: str | Model,
     fluid: str | Substance | None = None,
@@ -67,35 +101,22 @@ def estimate(
     Tc: float | None = None,
     Pc: float | None = None,
     omega: float | None = None,
-    vdw_volume: float | None = None,
-    energy_of_vaporization: float | None = None,
     molar_mass: float | None = None,
     registry: Registry | None = None,
+    **inputs: float | None,
 ) -> Estimate:
     """Parameters from a few constants, in SI; a named `fluid` supplies Tc, Pc and omega.
 
-    Given Tc, the van der Waals volume and the energy of vaporisation, it uses the classical term's own correlations.
     Given Tc, Pc and omega, it fits any model to the saturation curve that corresponding states predict.
+    Given `inputs`, which a classical term declares as its `correlation_inputs`, it uses that term's own correlations.
     """
     model = models.model(model, registry)
     substance = find_substance(fluid, registry) if isinstance(fluid, str) else fluid
-    given = dict(zip(_INPUTS, (Tc, Pc, omega, vdw_volume, energy_of_vaporization), strict=True))
-    known = {}
-    for name, (unit, least, most) in _INPUTS.items():
-        if (value := getattr(substance, name, None) if given[name] is None else given[name]) is not None:
-            known[name] = real_number(name, value, unit)
-            if not least <= known[name] <= most:
-                raise InputError(f"{name} = {known[name]:g} is not from {least:g} to {most:g}: its unit is {unit}")
+    known = _constants({"Tc": Tc, "Pc": Pc, "omega": omega}, substance)
     details = {"substance": substance, "molar_mass": molar_mass, "source": "estimate"}
-    if vdw_volume is not None or energy_of_vaporization is not None:
-        terms = list(model.terms.values())
-        found = getattr(terms[0], "estimate")(known) if len(terms) == 1 else None  # noqa: B009
-        if found is None:
-            raise InputError(
-                f"{model} has no correlation in {', '.join(known)}. Give Tc, vdw_volume and energy_of_vaporization "
-                "for a single term that has one, or only Tc, Pc and omega"
-            )
-        return Estimate(model.fluid(found[0], **details), "the term's own correlations", found[1])
+    if own := {name: real_number(name, x, input_unit(model, name)) for name, x in inputs.items() if x is not None}:
+        values, accuracy = _by_correlations(model, known | own)
+        return Estimate(model.fluid(values, **details), "the term's own correlations", accuracy)
     if missing := [name for name in ("Tc", "Pc", "omega") if name not in known]:
         raise InputError(f"an estimate needs {' and '.join(missing)}: give them, or name a fluid that has them")
     data = _corresponding_states(substance or Substance("fluid"), **known)

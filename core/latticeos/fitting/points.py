@@ -1,153 +1,103 @@
-"""A pure fluid's data as flat arrays, with the weight that an objective gives each point."""
+"""The data of a fit as flat arrays, with the weight of each point."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from ..arrays import Array
-from ..datasets import Dataset
-from ..errors import InputError, unknown_name
-from .known_constants import measured_constants
+from ..datasets import Series
+from ..plugin_api.objectives import Objective
+from .quantities import CRITICAL, Quantity, Scale
 
-SATURATION = ("vapor_pressure", "vapor_density", "liquid_density")
-CRITICAL = ("critical_temperature", "critical_pressure", "critical_density")
-QUANTITIES = (*SATURATION, "density", "cv", *CRITICAL)
-# The quantities that each objective looks at, and whether it sums absolute values instead of squares.
-OBJECTIVES = {
-    "least_squares": (QUANTITIES, False),
-    "kilpatrick": (SATURATION, False),
-    "lee": (("vapor_pressure", "liquid_density", "density", *CRITICAL), True),
-    "absolute": (QUANTITIES, True),
-}
-CV_WEIGHT = 0.3  # lattice models miss cv by much more than densities, and it would otherwise rule the fit
+_THINNED_ABOVE = 1.5  # times the number to keep; fewer points are not worth thinning
 
 
+class Column(NamedTuple):
+    """The points of one quantity, and the factor on each one's error."""
+
+    quantity: Quantity
+    series: Series
+    weight: Array
+
+
+@attrs.frozen(eq=False)
 class Points:
-    """`weight` multiplies a relative error in a sum of squares; `share` does so in a sum of absolute values."""
+    """Each field but `columns` has one entry for each point.
 
-    def __init__(self, data: Dataset, factors: Mapping[str, Array]) -> None:
-        """`factors` holds a weight for each point of the quantities to include."""
-        series = [data[quantity] for quantity in factors]
-        self.quantity = np.concatenate([np.full(len(s), s.quantity) for s in series])
-        self.T, self.P, self.rho, self.value, self.phase = (
-            np.concatenate([getattr(s, name) for s in series]) for name in ("T", "P", "rho", "value", "phase")
-        )
-        self.weight = np.concatenate(list(factors.values()))
-        counts = [max(int(np.count_nonzero(w)), 1) * (3 if q in CRITICAL else 1) for q, w in factors.items()]
-        self.share = self.weight / np.repeat(counts, list(map(len, series)))
+    index: the point's place in the series of its column.
+    value: NaN for a measured 0, which has no relative error.
+    weight: multiplies its error in a sum of squares. share: does so in a sum of average absolute errors.
+    """
+
+    columns: Mapping[str, Column]
+    quantity: Array
+    index: Array
+    T: Array
+    P: Array
+    rho: Array
+    x: Array
+    phase: Array
+    value: Array
+    weight: Array
+    share: Array
+
+    @classmethod
+    def of(cls, columns: Sequence[Column]) -> "Points":
+        each = [_arrays(column) for column in columns]
+        joined = {name: np.concatenate([arrays[name] for arrays in each]) for name in each[0]}
+        return cls({column.quantity.name: column for column in columns}, **joined)
 
     def __len__(self) -> int:
         return len(self.T)
 
-    def where(self, *quantities: str) -> Array:
-        return np.flatnonzero(np.isin(self.quantity, quantities))
+    @property
+    def names(self) -> list[str]:
+        """Of the quantities that have points, in order."""
+        return list(dict.fromkeys(self.quantity.tolist()))
+
+    def where(self, *names: str) -> Array:
+        """The indices of the points of these quantities."""
+        return np.flatnonzero(np.isin(self.quantity, names))
+
+    def on_scale(self, scale: Scale) -> Array:
+        """A mask of the points that are compared in this way."""
+        return np.isin(self.quantity, [name for name, column in self.columns.items() if column.quantity.scale is scale])
+
+    def weights_under(self, objective: Objective) -> Array:
+        return self.share if objective.absolute else self.weight
 
     def select(self, keep: Array) -> "Points":
-        chosen = object.__new__(Points)
-        vars(chosen).update({name: values[keep] for name, values in vars(self).items()})
-        return chosen
+        arrays = attrs.asdict(self, recurse=False)
+        return Points(arrays.pop("columns"), **{name: values[keep] for name, values in arrays.items()})
 
     def thinned(self, most: int) -> "Points":
         """About `most` points of each quantity, with their total weight kept: enough to find the way to an optimum."""
-        stride = np.ones(len(self))
-        for quantity in set(self.quantity.tolist()):
-            own = self.where(quantity)
-            if len(own) > 1.5 * most:
-                stride[own] = 0
-                stride[own[np.argsort(self.T[own])][np.linspace(0, len(own) - 1, most).astype(int)]] = len(own) / most
-        if (stride == 1).all():
-            return self
-        thin = self.select(stride > 0)
-        thin.weight, thin.share = thin.weight * np.sqrt(stride[stride > 0]), thin.share * stride[stride > 0]
-        return thin
+        stands_for = np.ones(len(self))
+        for name in self.names:
+            own = self.where(name)
+            if len(own) > _THINNED_ABOVE * most:
+                by_temperature = own[np.argsort(self.T[own])]
+                stands_for[own] = 0
+                stands_for[by_temperature[np.linspace(0, len(own) - 1, most).astype(int)]] = len(own) / most
+        kept = stands_for > 0
+        thin = self.select(kept)
+        return attrs.evolve(thin, weight=thin.weight * np.sqrt(stands_for[kept]), share=thin.share * stands_for[kept])
 
 
-def _check(data: Dataset, quantity: str) -> None:
-    series = data[quantity]
-    if series.unit == "kg/m3":
-        raise InputError(f"{quantity} is in kg/m3 and no molar mass is known: name the fluid or give its molar mass")
-    needs = {"value": series.value > 0, "T": (series.T > 0) | (quantity in CRITICAL)}
-    if quantity == "density":
-        needs["P"] = np.isfinite(series.P)
-    if quantity == "cv":
-        needs["P, rho or phase"] = np.isfinite(series.P) | (series.rho > 0) | (series.phase != "")
-    for name, fine in needs.items():
-        if not fine.all():
-            raise InputError(f"point {fine.argmin()} of {quantity} lacks a usable {name}")
-
-
-def user_weights(data: Dataset, weights: Mapping[str, Any] | None) -> dict[str, Array]:
-    """One weight per point, for the quantities that the user names."""
-    if not isinstance(weights, Mapping | None):
-        raise InputError("weights is a mapping from a quantity to a number, or to one number per point")
-    checked = {}
-    for quantity, given in (weights or {}).items():
-        if quantity not in data:
-            if quantity not in QUANTITIES:
-                raise unknown_name("quantity", str(quantity), dict.fromkeys([*data, *QUANTITIES]))
-            continue
-        try:
-            checked[quantity] = np.broadcast_to(np.asarray(given, dtype=float), len(data[quantity]))
-            valid = (np.isfinite(checked[quantity]) & (checked[quantity] >= 0)).all()
-        except (TypeError, ValueError):
-            valid = False
-        if not valid:
-            raise InputError(f"the weight of {quantity} must be a number, or {len(data[quantity])} numbers, 0 or more")
-    return checked
-
-
-def precisions(data: Dataset, quantities: list[str]) -> dict[str, Array]:
-    """1 / relative uncertainty, scaled to a root mean square of 1, for the quantities whose points all state one.
-
-    Uncertainties weigh one quantity against another only if every quantity has them.
-    """
-    stated = {q: data[q].value / data[q].uncertainty for q in quantities if (data[q].uncertainty > 0).all()}
-    together = np.concatenate(list(stated.values())) if stated and len(stated) == len(quantities) else None
-    return {q: x / np.sqrt(np.mean((x if together is None else together) ** 2)) for q, x in stated.items()}
-
-
-def _misleading_cv(data: Dataset) -> Array:
-    """Following cv at saturation, or with none above Tc, spoils the other properties and turns the kernel's sign."""
-    cv = data["cv"]
-    return np.asarray((np.isnan(cv.P) & np.isnan(cv.rho)) | (cv.T.max() < measured_constants(data).get("Tc", 0)))
-
-
-def gather(
-    data: Dataset, objective: str, weights: Mapping[str, Any] | None, caloric: bool, has_ideal_gas: bool
-) -> tuple[Points, list[str]]:
-    """All points that a pure fluid can be compared with, and notes on those that the fit will not follow."""
-    if objective not in OBJECTIVES:
-        raise unknown_name("objective", str(objective), OBJECTIVES)
-    given, notes = user_weights(data, weights), []
-    quantities = [q for q in data if q in QUANTITIES]
-    if others := [q for q in data if q not in QUANTITIES]:
-        notes.append(f"{', '.join(others)}: not a property of a pure fluid, and left out")
-    if "cv" in quantities and not has_ideal_gas:
-        quantities.remove("cv")
-        notes.append("cv was left out: it needs the substance's ideal-gas heat capacity")
-    for quantity in quantities:
-        _check(data, quantity)
-    factors = {q: np.full(len(data[q]), float(q in OBJECTIVES[objective][0])) for q in quantities}
-    if "cv" in factors and "cv" not in given and factors["cv"].any():
-        wanted = caloric or quantities == ["cv"]
-        factors["cv"] *= CV_WEIGHT * wanted
-        if not wanted:
-            notes.append(
-                "cv is compared but was not fitted, as the model has no parameter for it; a weight includes it"
-            )
-        elif quantities != ["cv"] and (misleading := _misleading_cv(data)).any():
-            factors["cv"][misleading] = 0
-            where = "below the critical temperature" if misleading.all() else "of saturated phases"
-            notes.append(f"cv {where} is compared but was not fitted; a weight includes it")
-    factors = {q: w * given.get(q, 1.0) for q, w in factors.items()}
-    used = [q for q, w in factors.items() if w.any()]
-    if not used:
-        raise InputError(
-            f"nothing to fit: the objective {objective!r} needs {', '.join(OBJECTIVES[objective][0])} with a weight "
-            f"above 0, and the data hold {', '.join(data) or 'no points'}"
-        )
-    if objective == "least_squares":
-        for quantity, precision in precisions(data, used).items():
-            factors[quantity] *= precision
-    return Points(data, factors), notes
+def _arrays(column: Column) -> dict[str, Array]:
+    """One column's part of the fields of `Points`."""
+    quantity, series, weight = column
+    n_averaged = max(int(np.count_nonzero(weight)), 1)
+    if quantity.name in CRITICAL:
+        n_averaged *= len(CRITICAL)  # together they count as one quantity
+    has_error = (series.value != 0) | (quantity.scale is Scale.DIFFERENCE)
+    return {
+        "quantity": np.full(len(series), quantity.name),
+        "index": np.arange(len(series)),
+        **{name: getattr(series, name) for name in ("T", "P", "rho", "x", "phase")},
+        "value": np.where(has_error, series.value, np.nan),
+        "weight": np.where(has_error, weight, 0.0),
+        "share": np.where(has_error, weight / n_averaged, 0.0),
+    }

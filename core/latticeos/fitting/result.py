@@ -11,18 +11,21 @@ from ..arrays import Array
 from ..datasets import Dataset
 from ..models.display import Rows, html_table, text_table, unit_text
 from .diagnosis import is_systematic
+from .quantities import states_of
 
 _SYSTEMATIC = "The deviations are systematic, so the standard errors, which assume random scatter, are lower limits."
 
 
 @attrs.frozen(repr=False, eq=False)
 class FitResult:
-    """A fitted fluid, and how far to trust it.
+    """A fitted fluid, polymer or mixture, and how far to trust it.
 
+    fluid: what was fitted, of whichever kind.
     parameters, standard_errors: by bare or qualified name; the second holds the `free` ones only.
     correlations: a matrix in the order of `free`.
     deviations: calculated / measured - 1 for each point of `data`, by quantity; NaN where the model has no such state.
-    cost: the objective's value; for "lee" and "absolute", in %.
+    For "vapor_composition" they are calculated - measured, at each bubble point that states y.
+    cost: the objective's value; for a sum of average deviations, in %.
     not_fitted: the quantities that were only compared.
     """
 
@@ -55,7 +58,8 @@ class FitResult:
     @property
     def systematic(self) -> list[str]:
         """The fitted quantities whose deviations follow a trend. Any makes the standard errors too small."""
-        return [q for q, x in self.deviations.items() if q not in self.not_fitted and is_systematic(self.data[q], x)]
+        fitted = {name: found for name, found in self.deviations.items() if name not in self.not_fitted}
+        return [name for name, found in fitted.items() if is_systematic(states_of(self.data, name), found)]
 
     def record(self) -> dict[str, Any]:
         """What `lo.save` keeps of the fit beside the values."""
@@ -83,7 +87,7 @@ class FitResult:
         ]
         quality = [("quantity", "points", "AARD / %")]
         quality += [
-            (name, str(len(self.deviations[name])), f"{x:.3g}" + " (not fitted)" * (name in self.not_fitted))
+            (name, str(len(self.deviations[name])), f"{x:.3g} (not fitted)" if name in self.not_fitted else f"{x:.3g}")
             for name, x in self.aard.items()
         ]
         notes = [_SYSTEMATIC] if self.standard_errors and self.systematic else []

@@ -22,8 +22,6 @@ def assess(variables: Variables, x: Array, residuals: Array, jacobian: Array, gr
 
     Each group's variance is estimated from its own residuals, so the weights need not reflect it.
     """
-    if not len(x):
-        return Uncertainty({}, np.empty((0, 0)), [])
     norms = np.linalg.norm(jacobian, axis=0)
     inert = norms <= 1e-9 * norms.max()
     norms[inert] = np.inf

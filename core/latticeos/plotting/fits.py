@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import InputError
+from ..fitting.quantities import states_of
 from . import style
 from .style import MPA, PRESSURE, TEMPERATURE
 
@@ -28,7 +29,8 @@ def deviations(result: "FitResult", *, against: str = "T", ax: "Axes | None" = N
     used = sum(line.get_linestyle() == "None" for line in ax.lines)
     ax.axhline(0, color="0.4", linewidth=0.8)
     for index, (quantity, found) in enumerate(result.deviations.items(), start=used):
-        x = result.data[quantity].T if against == "T" else result.data[quantity].P / MPA
+        states = states_of(result.data, quantity)
+        x = states.T if against == "T" else states.P / MPA
         label = f"{quantity.replace('_', ' ')}: {result.aard[quantity]:.3g} %"
         if quantity in getattr(result, "not_fitted", ()):
             ax.plot([], [], linestyle="None", label=style.literal(f"{label}, not fitted or shown"))

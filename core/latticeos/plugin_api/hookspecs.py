@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import pluggy
 
 from .mixing import MixingRule
+from .objectives import Objective
 from .terms import ClassicalTerm, Correction, EntropyTerm, Transform
 
 hookspec = pluggy.HookspecMarker("latticeos")
@@ -51,4 +52,10 @@ def latticeos_parameter_sets() -> Iterable[str | os.PathLike[str]]:
 @hookspec
 def latticeos_mixing_rules() -> Iterable[type[MixingRule]]:
     """Rules that extend a classical term, or any model, to mixtures."""
+    return ()
+
+
+@hookspec
+def latticeos_objectives() -> Iterable[Objective]:
+    """Objectives that a fit can be given by name."""
     return ()

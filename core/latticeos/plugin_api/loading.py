@@ -15,6 +15,7 @@ from ..engine import TraceError
 from ..errors import PluginError, unknown_name
 from . import hookspecs
 from .mixing import MixingRule
+from .objectives import Objective
 from .parameters import parameters_of, shared_by
 from .terms import AdditiveTerm, ClassicalTerm, Conditions, Correction, EntropyTerm, Term, Transform
 
@@ -37,6 +38,7 @@ class Offer:
     presets: Mapping[str, str] = attrs.field(factory=dict)
     mixing_rules: tuple[type[MixingRule], ...] = ()
     parameter_paths: tuple[Path, ...] = ()
+    objectives: tuple[Objective, ...] = ()
 
 
 def read_offer(plugin: object) -> Offer:
@@ -72,6 +74,7 @@ def read_offer(plugin: object) -> Offer:
         {name: text for result in answers("latticeos_presets") for name, text in _checked_presets(result)},
         tuple(_checked_class(cls, MixingRule, "latticeos_mixing_rules") for cls in items("latticeos_mixing_rules")),
         tuple(Path(os.fspath(path)) for path in items("latticeos_parameter_sets")),
+        tuple(map(_checked_objective, items("latticeos_objectives"))),
     )
 
 
@@ -107,6 +110,15 @@ def _checked_term(cls: Any, base: type, hook: str) -> Any:
     if issubclass(base, AdditiveTerm) and inspect.isfunction(inspect.getattr_static(cls, "mixture_f_res")):
         raise PluginError(f"{cls.__qualname__}.mixture_f_res serves all components at once: put @classmethod above it")
     return cls
+
+
+def _checked_objective(objective: object) -> Objective:
+    if not (isinstance(objective, Objective) and _is_name(objective.name)):
+        raise PluginError(
+            'latticeos_objectives must return records such as lo.Objective(name="my_objective"), '
+            f"but it returned {objective!r}"
+        )
+    return objective
 
 
 def _checked_presets(presets: object) -> list[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""The registry: which terms, presets, mixing rules and parameter files are at hand, and from whom."""
+"""The registry: which terms, presets, mixing rules, objectives and parameter files are at hand, and from whom."""
 
 import os
 import re
@@ -14,6 +14,7 @@ from ..errors import InputError, PluginError, unknown_name
 from .entry_points import installed_entry_points, metadata_field
 from .loading import Offer, describe_fault, read_offer
 from .mixing import MixingRule
+from .objectives import Objective
 from .terms import Term
 
 
@@ -145,6 +146,10 @@ class Registry:
     @property
     def mixing_rules(self) -> list[tuple[Plugin, type[MixingRule]]]:
         return [(plugin, rule) for plugin in self._plugins for rule in plugin.offer.mixing_rules]
+
+    @property
+    def objectives(self) -> list[tuple[Plugin, Objective]]:
+        return [(plugin, objective) for plugin in self._plugins for objective in plugin.offer.objectives]
 
     def look_up(self, name: str) -> tuple[Plugin, type[Term] | str]:
         """The term, or the preset's composition, of this name, and the plugin that gives it."""

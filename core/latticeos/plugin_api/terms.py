@@ -108,6 +108,8 @@ class ClassicalTerm(AdditiveTerm):
 
     __slots__ = ()
     kind = "classical"
+    #: What `estimate` takes beside Tc, Pc and omega: each name with its SI unit.
+    correlation_inputs: ClassVar[Mapping[str, str]] = {}
 
     def rho_max(self) -> Number:
         """Close packing, mol/m3, where the pressure diverges. If it depends on T, define rho_max(self, T)."""
@@ -121,7 +123,7 @@ class ClassicalTerm(AdditiveTerm):
     def estimate(cls, properties: Mapping[str, float]) -> tuple[Mapping[str, float], str] | None:
         """Parameters by the term's own correlations, and a sentence on their accuracy; None if it has none.
 
-        `properties` holds any of Tc, Pc, omega, vdw_volume and energy_of_vaporization, in SI.
+        `properties` holds any of Tc, Pc, omega and the `correlation_inputs`, in SI.
         """
         return None
 

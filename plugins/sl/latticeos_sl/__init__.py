@@ -21,3 +21,9 @@ def latticeos_parameter_sets() -> list[Path]:
 @lo.hookimpl
 def latticeos_mixing_rules() -> list[type[lo.MixingRule]]:
     return [Original, Quadratic]
+
+
+@lo.hookimpl
+def latticeos_objectives() -> list[lo.Objective]:
+    """Eq 8 of Kilpatrick and Chang (1986): the squared relative errors of the three saturation properties."""
+    return [lo.Objective(name="kilpatrick", quantities=("vapor_pressure", "vapor_density", "liquid_density"))]

@@ -9,6 +9,20 @@ import attrs
 import latticeos as lo
 
 _CALORIE = 4.184  # J
+# Outside these limits a value must be in another unit.
+_PLAUSIBLE = {
+    "P_star": (1e5, 1e12),
+    "rho_star": (30, 1e5),
+    "vdw_volume": (1e-6, 1e-2),
+    "energy_of_vaporization": (300, 1e7),
+}
+
+
+def _check_units(values: Mapping[str, float], units: Mapping[str, str]) -> None:
+    for name, unit in units.items():
+        least, most = _PLAUSIBLE[name]
+        if not least <= values.get(name, least) <= most:
+            raise lo.InputError(f"{name} = {values[name]:g} is not from {least:g} to {most:g} {unit}: check its unit")
 
 
 @attrs.frozen
@@ -23,6 +37,7 @@ class SanchezLacombe(lo.ClassicalTerm):
 
     name = "sl"
     alternative_parameters: ClassVar[Mapping[str, str]] = {"P_star": "Pa", "rho_star": "kg/m**3"}
+    correlation_inputs: ClassVar[Mapping[str, str]] = {"vdw_volume": "m**3/mol", "energy_of_vaporization": "J/mol"}
 
     r: float = lo.parameter(start=6.0, bounds=(0.05, 1e9), description="sites per molecule")
     v: float = lo.parameter(unit="m**3/mol", start=8e-6, bounds=(1e-8, 1e-2), description="volume of a mole of sites")
@@ -40,11 +55,7 @@ class SanchezLacombe(lo.ClassicalTerm):
     @classmethod
     def convert(cls, values: Mapping[str, float], molar_mass: float | None) -> Mapping[str, float]:
         own = {name: values[name] for name in ("r", "v", "T_star") if name in values}
-        for name, unit, least, most in (("P_star", "Pa", 1e5, 1e12), ("rho_star", "kg/m**3", 30, 1e5)):
-            if not least <= values.get(name, least) <= most:
-                raise lo.InputError(
-                    f"{name} = {values[name]:g} is not from {least:g} to {most:g} {unit}: check its unit"
-                )
+        _check_units(values, cls.alternative_parameters)
         if "P_star" in values and "T_star" in own:
             own["v"] = lo.R * own["T_star"] / values["P_star"]
         if "rho_star" in values and own.get("v"):
@@ -62,7 +73,11 @@ class SanchezLacombe(lo.ClassicalTerm):
 
     @classmethod
     def estimate(cls, properties: Mapping[str, float]) -> tuple[Mapping[str, float], str] | None:
-        """Kilpatrick and Chang's three correlations."""
+        """Kilpatrick and Chang's three correlations.
+
+        The energy of vaporisation is that at a liquid volume of 1.7 times the van der Waals volume.
+        """
+        _check_units(properties, cls.correlation_inputs)
         if not {"Tc", "vdw_volume", "energy_of_vaporization"} <= properties.keys():
             return None
         T_star = 0.8005 * properties["Tc"] + 51.0548

@@ -1,10 +1,12 @@
 """latticeos estimate"""
 
+from collections.abc import Set
 from typing import Annotated, Any
 
 import typer
 
 from ...errors import InputError
+from ...models import model as compose
 from ...plugin_api.registry import Registry
 from ...plugin_api.terms import ClassicalTerm
 from ...units import parse_quantity
@@ -13,6 +15,7 @@ from ..options import ConfigOption, FormatOption, ModelOption, ParametersOption,
 from ..output import Format, labels, note, show, show_text
 from ..paths import check_outputs
 from ..subjects import load_fluid
+from ..values import assignments
 
 
 def _value(*flags: str, help: str) -> Any:
@@ -26,8 +29,13 @@ def command(
     Tc: Annotated[str | None, _value("--Tc", "--tc", help="Critical temperature.")] = None,
     Pc: Annotated[str | None, _value("--Pc", "--pc", help="Critical pressure.")] = None,
     omega: Annotated[str | None, _value("--omega", help="Acentric factor.")] = None,
-    vdw_volume: Annotated[str | None, _value("--vdw-volume", help='Van der Waals volume: "68.3 cm3/mol".')] = None,
-    energy: Annotated[str | None, _value("--energy-of-vaporization", help='As in "29 kJ/mol".')] = None,
+    inputs: Annotated[
+        list[str] | None, typer.Option("--input", metavar="NAME=VALUE", help="An input of a term's own correlations.")
+    ] = None,
+    vdw_volume: Annotated[str | None, _value("--vdw-volume", help="Short for --input vdw_volume=VALUE.")] = None,
+    energy: Annotated[
+        str | None, _value("--energy-of-vaporization", help="Short for --input energy_of_vaporization=VALUE.")
+    ] = None,
     molar_mass: Annotated[str | None, _value("--molar-mass", help='As in "86.2 g/mol".')] = None,
     out: OutOption = None,
     parameters: ParametersOption = None,
@@ -35,12 +43,12 @@ def command(
 ) -> None:
     """Parameters without data, from a few constants.
 
-    Give --Tc, --Pc and --omega for any model; or --Tc, --vdw-volume and --energy-of-vaporization for a term with
-    correlations of its own. Without --model, that term is used.
+    Give --Tc, --Pc and --omega for any model; or, for a term with correlations of its own, the inputs that it
+    declares. Without --model, that term is used.
     """
     from ...catalog import find_substance
     from ...config import save
-    from ...fitting import estimate
+    from ...fitting.estimation import estimate, input_unit
 
     check_outputs([*filter(None, [config]), *(parameters or ())], out=out)
     registry = registry_with(parameters)
@@ -50,19 +58,13 @@ def command(
     substance = known.substance if known else None if name is None else find_substance(name, registry)
     mass = known.molar_mass if known else substance.molar_mass if substance else None
     mass = mass if molar_mass is None else parse_quantity(molar_mass, "kg/mol", what="--molar-mass")
-    given = {
-        "Tc": (Tc, "K"),
-        "Pc": (Pc, "Pa"),
-        "omega": (omega, "1"),
-        "vdw_volume": (vdw_volume, "m**3/mol"),
-        "energy_of_vaporization": (energy, "J/mol"),
-    }
+    short = {"Tc": Tc, "Pc": Pc, "omega": omega, "vdw_volume": vdw_volume, "energy_of_vaporization": energy}
+    written = [f"{key}={text}" for key, text in short.items() if text is not None]
+    given = assignments([*written, *(inputs or ())], "--input")
+    chosen = known.model if known else compose(model or _term_with_correlations(registry, given.keys()), registry)
     constants = {
-        key: parse_quantity(text, unit, what="--" + key.replace("_", "-"), molar_mass=mass)
-        for key, (text, unit) in given.items()
-        if text is not None
+        key: parse_quantity(text, input_unit(chosen, key), what=key, molar_mass=mass) for key, text in given.items()
     }
-    chosen = known.model if known else model or _term_with_correlations(registry)
     result = estimate(chosen, substance, molar_mass=mass, registry=registry, **constants)
     if form is Format.table:
         show_text(repr(result))
@@ -74,12 +76,12 @@ def command(
         note(f"wrote {out}")
 
 
-def _term_with_correlations(registry: Registry) -> str:
-    found = [
-        name
-        for name, term in registry.terms.items()
-        if any("estimate" in vars(base) for base in term.__mro__ if base is not ClassicalTerm)
-    ]
+def _term_with_correlations(registry: Registry, given: Set[str]) -> str:
+    """The one term that has correlations or, if there are several, the one whose inputs are given."""
+    classical = {name: term for name, term in registry.terms.items() if issubclass(term, ClassicalTerm)}
+    found = [name for name, term in classical.items() if term.correlation_inputs]
+    if len(found) > 1:
+        found = [name for name in found if given >= classical[name].correlation_inputs.keys()]
     if len(found) != 1:
         raise InputError("name the model with --model; `latticeos models` lists the terms")
     return found[0]

@@ -12,8 +12,7 @@ from ...errors import InputError, warn
 from ...models import model as compose
 from ..data_options import DataOptions
 from ..figures import fit_panels, save_figure
-from ..fit_options import FitOptions, OutOption
-from ..mixture_fit import MixtureFitOptions, parameter_owners
+from ..fit_options import BinaryOptions, FitOptions, OutOption
 from ..options import ConfigOption, FormatOption, ModelOption, PlotOption, registry_with
 from ..output import INTERRUPTED, Format, labels, note, show, show_text
 from ..paths import check_outputs
@@ -26,29 +25,35 @@ if TYPE_CHECKING:
 def command(
     given: DataOptions,
     steering: FitOptions,
-    mixed: MixtureFitOptions,
+    mixed: BinaryOptions,
     model: ModelOption = None,
     config: ConfigOption = None,
     out: OutOption = None,
     figure: PlotOption = None,
     form: FormatOption = Format.table,
 ) -> None:
-    """Fit a model to data, with standard errors.
+    """Fit a fluid, a polymer or a mixture to data, with standard errors.
 
     No starting values are needed; those of --config are used as a start. Ctrl-C keeps the best so far.
     """
     from ...config import load
     from ...fitting import fit
+    from ...fitting.subjects import label_of, subject_of
 
     check_outputs([*given.files(), *mixed.files(), *filter(None, [config])], out=out, plot=figure)
     registry = registry_with(given.parameters)
-    known = mixed.build(None if config is None else load(config.expanduser(), registry), model, registry)
-    if model is None and known is None:
+    loaded = None if config is None else load(config.expanduser(), registry)
+    if loaded is not None and (mixed.mixture or mixed.rules or model):
+        raise InputError("give either --model or --config, which also takes the place of --mixture and --rule")
+    mixtures = mixed.mixtures([model] if model else [], loaded, registry)
+    if len(mixtures) > 1:
+        raise InputError("a fit takes one --rule; `latticeos compare` ranks several")
+    if not (mixtures or loaded or model):
         raise InputError("give either --model or --config, or --mixture; `latticeos models` lists the terms")
-    subject = known or compose(str(model), registry)
-    data = given.read(registry, None if hasattr(known, "components") else known)
-    keywords = steering.keywords(parameter_owners(subject, data), data.molar_mass)
-    with fit_progress(f"fitting {getattr(subject, 'model', subject)}") as progress:
+    subject = mixtures[0] if mixtures else loaded or compose(str(model), registry)
+    data = given.read(registry, None if mixtures else loaded)
+    keywords = steering.keywords([subject_of(subject, data).table], data.molar_mass)
+    with fit_progress(f"fitting {label_of(subject)}") as progress:
         result = fit(subject, data, progress=progress, registry=registry, **keywords)
     report(result, out, figure, form)
 
@@ -82,11 +87,10 @@ def _show(result: "FitResult", form: Format) -> None:
     if form is Format.table:
         show_text(repr(attrs.evolve(result, warnings=[])))
     else:
-        fields = ("parameters", "standard_errors", "aard", "free", "objective", "cost", "warnings", "interrupted")
-        row = {
-            name: getattr(result, name)
-            for name in fields + ("correlations", "not_fitted", "systematic") * (form is Format.json)
-        }
+        fields = ["parameters", "standard_errors", "aard", "free", "objective", "cost", "warnings", "interrupted"]
+        if form is Format.json:
+            fields += ["correlations", "not_fitted", "systematic"]
+        row = {name: getattr(result, name) for name in fields}
         show([row], form, about=labels(result.fluid), units={"aard": "%"})
     for text in result.warnings:
         warn(text)

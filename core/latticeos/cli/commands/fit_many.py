@@ -2,21 +2,23 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
+import attrs
 import typer
 
-from ...errors import InputError
-from ...models import Fluid, Model
+from ...errors import InputError, UnknownNameError
+from ...models.mixtures import Mixture
+from ...models.substance import Substance
 from ...plugin_api.registry import Registry
 from ..data_options import DataOptions
-from ..fit_options import FitOptions, ModelsOption, models_of, needs_models
+from ..fit_options import FitOptions, ModelsOption, RulesOption, mixtures_of, models_of, needs_models
 from ..options import FormatOption, ParametersOption, registry_with
 from ..output import FAILED, INTERRUPTED, Format, note, show
 from ..paths import check_outputs
-from ..subjects import load_fluid
+from ..subjects import component_files
 from ..values import names
 
 if TYPE_CHECKING:
@@ -24,14 +26,17 @@ if TYPE_CHECKING:
     from ...fitting.batch import BatchFit, FitJob
 
 _SECONDS_TO_CONNECT = 10
+Files: TypeAlias = dict[Substance | tuple[str, ...], list[Path]]  # by substance, or by a mixture's components
 
 
 def command(
     steering: FitOptions,
     fluids: Annotated[
-        list[str] | None, typer.Argument(metavar="FLUID...", help="A name for reference data, or NAME=FILE.")
+        list[str] | None,
+        typer.Argument(metavar="FLUID...", help="A name for reference data, NAME=FILE, or for a mixture A+B=FILE."),
     ] = None,
     models: ModelsOption = None,
+    rules: RulesOption = None,
     configs: Annotated[
         list[Path] | None, typer.Option("--config", metavar="FILE", help="One more fit, which starts from this file.")
     ] = None,
@@ -50,21 +55,23 @@ def command(
     parameters: ParametersOption = None,
     form: FormatOption = Format.table,
 ) -> None:
-    """Fit many fluids and models in parallel, resumably.
+    """Fit many fluids, polymers or mixtures in parallel, resumably.
 
     With --out or --journal, the same command run again does only the fits that are missing, failed or changed.
     """
-    from ...config import save
+    from ...config import load, save
     from ...fitting.batch import fit_many
 
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
-    registry, files = registry_with(parameters), _files_by_fluid(fluids or [])
-    starts = [load_fluid(path, registry) for path in configs or ()]
-    jobs = _jobs(files, models_of(models, registry), starts, steering, registry)
+    registry = registry_with(parameters)
+    files = _files_by_subject(fluids or [], registry)
+    starts = [load(path.expanduser(), registry) for path in configs or ()]
+    jobs = _steered(_jobs(files, names(models), names(rules), starts, registry), steering, registry)
     targets = {}
     if out is not None:
         inputs = [*(path for paths in files.values() for path in paths), *(configs or ()), *(parameters or ())]
+        inputs += [path for subject in files if isinstance(subject, tuple) for path in component_files(subject)]
         targets = _targets(jobs, out, [*inputs, journal := journal or out / "journal.jsonl"])
 
     def progress(done: int, total: int, fit: "BatchFit") -> None:
@@ -87,52 +94,107 @@ def command(
         raise typer.Exit(FAILED)
 
 
-def _files_by_fluid(words: list[str]) -> dict[str, list[Path]]:
-    files: dict[str, list[Path]] = {}
+def _files_by_subject(words: list[str], registry: Registry) -> Files:
+    """Two spellings of a fluid are one subject."""
+    from ...catalog import find_substance
+
+    files: Files = {}
     for word in words:
-        name, equals, path = word.partition("=")
-        for each in [name.strip()] if equals else names([name]):
-            files.setdefault(each, []).extend([Path(path)] if equals else [])
+        written, equals, path = word.partition("=")
+        for name in [written.strip()] if equals else names([written]):
+            try:
+                subject: Substance | tuple[str, ...] = find_substance(name, registry)
+            except UnknownNameError:
+                if "+" not in name:
+                    raise
+                subject = tuple(component.strip() for component in name.split("+"))
+            files.setdefault(subject, []).extend([Path(path)] if equals else [])
     return files
 
 
-def _jobs(
-    files: dict[str, list[Path]], models: list[Model], starts: list[Fluid], steering: FitOptions, registry: Registry
-) -> "list[FitJob]":
+def _data_of(subject: Any, files: Files, registry: Registry) -> "Dataset | str":
+    """The data of a substance or of a mixture's components. A substance without a file has its reference data."""
+    paths = files.get(subject)
+    if isinstance(subject, Substance):
+        return DataOptions(paths, subject.name).read(registry) if paths else subject.name
+    if not paths:
+        raise InputError(f"a mixture has no reference data: name its file, as in {'+'.join(subject)}=FILE")
+    return DataOptions(paths).read(registry)
+
+
+def _subject_of_config(start: Any, files: Files, registry: Registry) -> Substance | tuple[str, ...]:
+    """The key of `files` that holds the data for a --config, if there is one."""
     from ...catalog import find_substance
+
+    if not isinstance(start, Mixture):
+        if start.substance is None:
+            raise InputError("a --config of a batch must name its substance, so that its data can be found")
+        named = [key for key in files if isinstance(key, Substance) and key.name == start.substance.name]
+        return named[0] if named else start.substance
+    for key in files:
+        if isinstance(key, tuple) and not component_files(key):
+            named_components = tuple(find_substance(text.partition("@")[0], registry).name for text in key)
+            if named_components == start.names:
+                return key
+    return tuple(start.names)
+
+
+def _jobs(
+    files: Files, models: Sequence[str], rules: Sequence[str], starts: Sequence[Any], registry: Registry
+) -> "list[FitJob]":
+    """A fit of each model to each subject, and one from each config file."""
     from ...fitting.batch import FitJob
 
-    by_substance: dict[Any, list[Path]] = {}  # two spellings are one fluid
-    for name, paths in files.items():
-        by_substance.setdefault(find_substance(name, registry), []).extend(paths)
-    if not starts:
-        if not files:
-            raise InputError("name the fluids: each as NAME, for its reference data, or as NAME=FILE")
-        needs_models(models)
-    data: dict[str, Dataset | str] = {
-        substance.name: DataOptions(paths, substance.name).read(registry) if paths else substance.name
-        for substance, paths in by_substance.items()
-    }
-    pairs: list[tuple[Any, Model | Fluid, Model]] = [(each, m, m) for each in by_substance for m in models]
-    pairs += [(start.substance, start, start.model) for start in starts]
-    if any(substance is None for substance, _, _ in pairs):
-        raise InputError("a --config of a batch must name its substance, so that its data can be found")
-    everyone = [*models, *(start.model for start in starts)]
+    if not files and not starts:
+        raise InputError("name the fluids: each as NAME, for its reference data, or as NAME=FILE")
+    if rules and not any(isinstance(subject, tuple) for subject in files):
+        raise InputError("--rule describes a mixture: name it with its data, as A+B=FILE")
+    pairs: list[tuple[Any, Any]] = []
+    for subject in files:
+        if isinstance(subject, Substance):
+            if not starts:
+                needs_models(models)
+            pairs += [(subject, model) for model in models_of(models, registry)]
+        elif models or rules or not starts:
+            pairs += [(subject, mixture) for mixture in mixtures_of(subject, models, rules, registry)]
+    pairs += [(_subject_of_config(start, files, registry), start) for start in starts]
+    data = {subject: _data_of(subject, files, registry) for subject in dict.fromkeys(subject for subject, _ in pairs)}
     return [
-        FitJob(
-            subject,
-            data.get(substance.name, substance.name),
-            steering.keywords(everyone, substance.molar_mass, only=model),
-            substance.name,
-        )
-        for substance, subject, model in pairs
+        FitJob(given, data[subject], name=subject.name if isinstance(subject, Substance) else " + ".join(given.names))
+        for subject, given in pairs
     ]
 
 
+def _steered(jobs: "list[FitJob]", steering: FitOptions, registry: Registry) -> "list[FitJob]":
+    """The jobs, each with those options that concern its model."""
+    from ...catalog import find_substance
+    from ...datasets import Dataset
+    from ...fitting.plan import options_for
+    from ...fitting.subjects import subject_of, tables_of
+
+    def data_of(job: "FitJob") -> Dataset:
+        """Reference data are fetched later; only their substance matters here."""
+        if not isinstance(job.data, str):
+            return job.data
+        return Dataset(substance=getattr(job.model, "substance", None) or find_substance(job.data, registry))
+
+    fits: list[tuple[Any, Dataset]] = [(job.model, data_of(job)) for job in jobs]
+    tables = tables_of(fits)
+    steered = []
+    for job, (given, data) in zip(jobs, fits, strict=True):
+        options = steering.keywords(tables, data.molar_mass)
+        with contextlib.suppress(InputError):  # the batch records why this fit cannot be set up
+            options = options_for(subject_of(given, data).table, tables, options)
+        steered.append(attrs.evolve(job, options=options))
+    return steered
+
+
 def _targets(jobs: "list[FitJob]", folder: Path, inputs: list[Path]) -> "dict[FitJob, Path]":
+    from ...fitting.subjects import label_of
+
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder} is a file. Name a folder, which gets one file for each fit.")
-    stems = [f"{job.name}-{getattr(job.model, 'model', job.model)}".lower() for job in jobs]
+    stems = [f"{job.name}-{label_of(job.model)}".lower().replace(" + ", "+").replace(", ", "-") for job in jobs]
     paths = [folder / (re.sub(r"[^\w+,-]+", "_", stem) + ".toml") for stem in stems]
     if len(set(paths)) < len(paths):
         raise InputError(f"two fits would both be saved as {max(paths, key=paths.count)}. Run them separately.")

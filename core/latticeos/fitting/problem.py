@@ -1,0 +1,129 @@
+"""The fitting problem: the weighted residuals of the points, and their Jacobian."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, quiet
+from ..plugin_api.objectives import Objective
+from .plan import Plan
+from .points import Points
+from .prediction import Predictor
+from .quantities import Scale
+from .regression import Variables
+
+_FAR = 0.7  # in ln(calculated / measured). Beyond it errors grow with the logarithm, so a poor start stays tame.
+# The error of an unsolved point is worse than that of any solved one, so that none is dropped to gain.
+_UNSOLVED = 10.0
+_UNSOLVED_IF_BOUNDED = 3.0
+_CENTRAL_STEP = 1e-5  # near the cube root of the noise in a prediction
+
+
+def _logarithmic_error(ln_ratio: Array) -> Array:
+    """The relative error, continued smoothly beyond `_FAR`."""
+    near = np.clip(ln_ratio, -_FAR, _FAR)
+    return np.asarray(np.expm1(near) + np.exp(near) * np.sign(near) * np.log1p(abs(ln_ratio - near)))
+
+
+def _bounded_error(relative: Array) -> Array:
+    """The relative error, continued smoothly from 1 towards 2."""
+    return np.where(abs(relative) > 1, 2 * np.sign(relative) - 1 / relative, relative)
+
+
+class FitProblem:
+    """`values` holds every parameter that the predictor takes, in its order. Those that the plan frees vary."""
+
+    def __init__(
+        self, predictor: Predictor[Any], plan: Plan, values: Mapping[str, float], points: Points, objective: Objective
+    ) -> None:
+        self.predictor = predictor
+        self.points = points
+        self.variables = Variables({name: plan.specs[name] for name in plan.free if name in values}, values)
+        self.weights = points.weights_under(objective)
+        self._plan = plan
+        self._names = list(values)
+        self._values = np.array(list(values.values()))
+        self._free = [self._names.index(name) for name in self.variables.names]
+        self._is_logarithmic = points.on_scale(Scale.LOGARITHMIC)
+        self._is_bounded = points.on_scale(Scale.BOUNDED)
+        self._is_difference = points.on_scale(Scale.DIFFERENCE)
+        self._exponent = np.where(np.isin(points.quantity, objective.reciprocal), -1.0, 1.0)
+        self._latest_x: bytes | None = None
+        self._latest_trial: Any = None
+
+    def _rows(self, x: Array) -> Array:
+        """All parameters, for rows of the optimiser's variables."""
+        rows = np.tile(self._values, (len(x), 1))
+        rows[:, self._free] = self.variables.decode(x)
+        if not self._plan.ties:
+            return rows
+        tied = [self._plan.tied(dict(zip(self._names, row, strict=True))) for row in rows]
+        return np.array([list(values.values()) for values in tied])
+
+    def solve(self, x: Array) -> Any:
+        """The predictor's trial; None if these values give no model."""
+        if self._latest_x != x.tobytes():
+            self._latest_trial = self.predictor.solve(self._rows(x[None])[0])
+            self._latest_x = x.tobytes()
+        return self._latest_trial
+
+    def _deviations(self, values: Array) -> Array:
+        return np.where(self._is_difference, values - self.points.value, values / self.points.value - 1)
+
+    @quiet
+    def deviations(self, trial: Any) -> Array:
+        """calculated / measured - 1, or of a fraction the difference; NaN where the model has no such state."""
+        found = self.predictor.at(trial)
+        return self._deviations(np.where(self._is_logarithmic, np.exp(found), found))
+
+    @quiet
+    def _evaluate(self, trial: Any, x: Array) -> Array:
+        """Residuals for rows of x, the first of which is the trial's. NaN for unsolved points."""
+        found = self.predictor.near(trial, self._rows(x))
+        ln_ratio = self._exponent * (found.values - np.log(self.points.value))
+        errors = np.where(self._is_logarithmic, _logarithmic_error(ln_ratio), self._deviations(found.values))
+        errors[:, self._is_bounded] = _bounded_error(errors[:, self._is_bounded])
+        return np.hstack([self.weights * errors, found.penalties])
+
+    def residuals(self, x: Array) -> Array:
+        """Those of the points, then any penalties. Infinite where these values solve no point at all."""
+        n_points = len(self.points)
+        if (trial := self.solve(x)) is None:
+            return np.full(n_points, np.inf)
+        (residuals,) = self._evaluate(trial, x[None])
+        unsolved = np.flatnonzero(~np.isfinite(residuals[:n_points]))
+        if len(unsolved) == n_points:
+            return np.full(n_points, np.inf)
+        errors = np.where(self._is_bounded[unsolved], _UNSOLVED_IF_BOUNDED, _UNSOLVED)
+        residuals[unsolved] = errors * self.weights[unsolved]
+        return np.asarray(residuals)
+
+    def _at_steps(self, x: Array, *steps: Array) -> Array:
+        """The residuals at x, and then after each of these steps in each variable."""
+        trial = self.solve(x)
+        self.predictor.follow(trial)
+        return self._evaluate(trial, x + np.vstack([np.zeros(len(x)), *map(np.diag, steps)]))
+
+    @quiet
+    def jacobian(self, x: Array) -> Array:
+        """By forward differences, which turn back at an upper bound."""
+        if self.solve(x) is None:
+            return np.zeros((len(self.points), len(x)))
+        h = self.predictor.step
+        steps = np.where(x + h < self.variables.high, h, -h)
+        found = self._at_steps(x, steps)
+        return _finite((found[1:] - found[0]) / steps[:, None]).T
+
+    @quiet
+    def precise_jacobian(self, x: Array) -> Array:
+        """By central differences, which stop at the bounds."""
+        up = np.minimum(_CENTRAL_STEP, self.variables.high - x)
+        down = np.maximum(-_CENTRAL_STEP, self.variables.low - x)
+        above, below = np.split(self._at_steps(x, up, down)[1:], 2)
+        return _finite((above - below) / (up - down)[:, None]).T
+
+
+def _finite(slopes: Array) -> Array:
+    """An unsolved point has a constant residual."""
+    return np.where(np.isfinite(slopes), slopes, 0.0)
