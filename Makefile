@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 JOBS ?= 2
 ARGS ?=
+MIXTURE_ARGS ?=
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -32,6 +33,7 @@ benchmark: install $(VENV)/.has-benchmark
 soak: install $(VENV)/.has-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/faults.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/examples.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/mixtures.py $(MIXTURE_ARGS)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/run.py $(ARGS)
 
 # One copy of the build tools serves all the editable installs.
