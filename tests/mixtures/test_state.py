@@ -1,6 +1,7 @@
 """States of mixtures: every pair of inputs, the phases, the properties of a split, excess properties and shares."""
 
 import functools
+import importlib
 import pickle
 
 import numpy as np
@@ -224,3 +225,25 @@ def test_the_shares_add_up_and_are_the_fluids_own_in_the_pure_limit(models, name
     alone = mixture.contributions(300.0, 9e3, 1.0)
     for name, share in mixture.components[0].contributions(300.0, 9e3).items():
         assert alone[name] == pytest.approx(share, rel=1e-11)
+
+
+def test_a_state_by_enthalpy_is_found_across_temperatures_where_flashes_fail(monkeypatch):
+    flashes = importlib.import_module("latticeos.solvers.mixture.flashes")
+    sound = flashes.tp_flash
+
+    def with_a_gap(system, T, P, z):
+        found = sound(system, T, P, z)
+        found.outcome[(T > 300) & (T < 420)] = flashes.Outcome.UNCONVERGED
+        return found
+
+    within, beyond = GASES.state(0.5, T=[350.0, 440.0], P=1e6).h
+    monkeypatch.setattr(flashes, "tp_flash", with_a_gap)
+    assert GASES.state(0.5, P=1e6, h=beyond).T == pytest.approx(440.0, rel=1e-9)
+    with pytest.raises(lo.ConvergenceError):  # and not the claim that no temperature gives it
+        GASES.state(0.5, P=1e6, h=within)
+
+
+def test_a_temperature_that_rests_on_an_extrapolated_heat_capacity_is_warned_of():
+    fluid = lo.fluid("methane", "pr", ideal_gas=lo.IdealGas(35.0, T_max=400.0), valid_range=lo.ValidRange())
+    with pytest.warns(lo.ExtrapolationWarning, match="heat capacity"):
+        fluid.state(P=1e5, h=35.0 * 300)

@@ -55,7 +55,7 @@ def from_values(
 
 
 def _gives_all(composed: Model, values: Mapping[str, Any], is_polymer: bool) -> bool:
-    """Counted, since some may be in another form."""
+    """Whether the values cover every parameter. They are counted, since some may be in another form."""
     table = table_of(composed, is_polymer)
     return len({table.resolve(name) for name in values if name not in RESERVED}) >= len(table.specs)
 
@@ -162,7 +162,7 @@ def is_bare_name(item: object) -> bool:
 
 
 def _in_registry(component: Component, registry: Registry) -> Component:
-    """Rules are sought in the registries of the components' models."""
+    """The component rebuilt in this registry, if its terms are there. Rules are then sought there too."""
     if component.model.registry is registry:
         return component
     try:
@@ -182,7 +182,8 @@ def _models(model: Any, items: Sequence[Component | str], registry: Registry | N
         raise InputError(f"give one model, or one for each of the {len(items)} components, not {len(model)}")
     models = [named_model(each, registry) for each in model] if is_list else [named_model(model, registry)] * len(items)
     for item, wanted in zip(items, models, strict=True):
-        if not isinstance(item, str) and wanted and item.model != wanted and (is_list or len(built) == len(items)):
+        is_meant_for_item = is_list or len(built) == len(items)  # one model among names is for those names
+        if is_meant_for_item and not isinstance(item, str) and wanted and item.model != wanted:
             raise InputError(
                 f"model is {wanted}, but a component already has {item.model}. `model` is for components that are "
                 "given by name; to change another's, use its with_model."
@@ -226,7 +227,8 @@ def warn_of_other_sets(mixed: "Mixture", is_default: Sequence[bool]) -> None:
     doubts, reasons = [], []
     for i, component in enumerate(mixed.components):
         partners = [j for j, other in enumerate(is_polymer) if other != is_polymer[i]]
-        if component.substance and is_default[i] and any(matrix[i, partners].any() for matrix in matrices):
+        has_parameter = any(matrix[i, partners].any() for matrix in matrices)
+        if component.substance and is_default[i] and has_parameter:
             chooser = Chooser(component.substance, component.model.registry)
             cautioning = (
                 stored for stored in chooser.all_sets() if stored.caution and stored.source != component.source
@@ -250,7 +252,7 @@ def mixture(
     registry: Registry | None = None,
     **keywords: Any,
 ) -> "Mixture":
-    """Fluids and polymers, each with its own model, or their names; "CO2@sorption" picks a source.
+    """A mixture of fluids and polymers, each with its own model, or of their names; "CO2@sorption" picks a source.
 
     `model` is that of the names: one for all, a list with one for each, or "recommended". Without it they take the
     model of the first component that is no name, or else the plugins' default.

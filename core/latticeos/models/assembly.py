@@ -31,7 +31,7 @@ class TermFault(PluginError):
 def blame(part: Part, of_values: bool = False) -> Iterator[None]:
     """Turn whatever a term's code raises into an error that names its plugin, file and line.
 
-    `of_values`: the code has been traced before it sees floats, so a ValueError then is the fault of those.
+    `of_values`: the code was already traced without error, so a ValueError on floats means bad parameter values.
     """
     try:
         yield
@@ -58,7 +58,7 @@ def one_number(value: Number) -> Number:
 
 
 def _instance(cls: Any, values: dict[str, Number]) -> Any:
-    """Validators compare and branch, so they see each fluid's floats but never traced values."""
+    """Build a term. While tracing, its attrs validators are skipped: they branch, so they can judge only floats."""
     if not (engine.is_tracing() and attrs.has(cls) and any(field.validator for field in attrs.fields(cls))):
         return cls(**values)
     term: Any = object.__new__(cls)
@@ -86,11 +86,11 @@ def make_term(part: Part, parts: Sequence[Part], values: Mapping[str, Number]) -
 def limit_takes_temperature(classical: Any) -> bool:
     """Whether a classical term defines rho_max(self, T)."""
     if inspect.isfunction(method := classical.rho_max) and method.__code__.co_varnames[:2] == ("self",):
-        return False  # the usual case, in a fraction of the time: a fit asks at every step
+        return False  # it has no argument besides self: the usual case, and a fit asks at every step
     parameters = inspect.signature(classical.rho_max).parameters
     required = [p for p in parameters.values() if p.default is p.empty and p.kind is p.POSITIONAL_OR_KEYWORD]
-    takes_self = inspect.isfunction(inspect.getattr_static(classical, "rho_max"))
-    return "T" in parameters or len(required) > takes_self
+    n_self = 1 if inspect.isfunction(inspect.getattr_static(classical, "rho_max")) else 0
+    return "T" in parameters or len(required) > n_self
 
 
 class Terms:

@@ -83,7 +83,8 @@ def matrix_of(name: str, value: Any, spec: Parameter, constituents: Sequence[Con
         if n != 2 and matrix != 0:
             raise InputError(f"{name} of {n} components is a matrix, or a mapping such as {{(0, 1): {matrix:g}}}")
         matrix = real_number(name, matrix, spec.unit) * (1 - np.eye(n))
-    if matrix.shape != (n, n) or not (matrix == matrix.T).all() or matrix.diagonal().any():
+    is_symmetric = matrix.shape == (n, n) and (matrix == matrix.T).all()
+    if not is_symmetric or not np.isfinite(matrix).all() or matrix.diagonal().any():
         raise InputError(f"{name} must be one number, or a finite, symmetric {n} by {n} matrix with a zero diagonal")
     for item in matrix[np.triu_indices(n, 1)]:
         check_bounds(name, item, spec)

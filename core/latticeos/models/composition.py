@@ -72,7 +72,9 @@ class Composition:
 class ChainForm:
     """A composition's parameters for a polymer: the fields of its rule's `component`, then those of the added terms.
 
-    They are listed by their shortest names. The classical term's own parameters may be given in place of the fields.
+    They are listed by their shortest names. Of a model "base+extra" whose rule has the field T_star, the parameters are
+    listed as T_star and height, and `qualified` maps those to base.T_star and extra.height. The parameters that the
+    classical term has in a fluid (`_fluid_form`) may be given in place of the fields.
     """
 
     def __init__(self, composition: Composition, rule: Rule) -> None:
@@ -121,10 +123,11 @@ class ChainForm:
         values = {**base, **given}
         if not (used := [name.partition(".")[2] for name in given if name in self._fluid_form]):
             return values
-        # The fields of an infinite chain must not depend on the molar mass that stands in for its own.
-        first, second = (
-            self._fields_from(given, mass) for mass in ((1.0, 2.0) if math.isinf(molar_mass) else (molar_mass,) * 2)
-        )
+        if math.isinf(molar_mass):  # its fields must not depend on the molar mass that stands in for its own
+            first = self._fields_from(given, molar_mass=1.0)
+            second = self._fields_from(given, molar_mass=2.0)
+        else:
+            first = second = self._fields_from(given, molar_mass)
         for field in self._fields:
             if not math.isclose(first[field], second[field], rel_tol=_SAME):
                 raise InputError(f"with {' and '.join(used)}, give a molar_mass too; an infinite chain takes {field}")

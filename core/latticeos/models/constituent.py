@@ -36,7 +36,7 @@ def trusted_temperatures(terms: Terms) -> tuple[float, float]:
 
 
 def make_surface(energy: Energy, values: Sequence[float], inner_critical: Sequence[float] = ()) -> Surface:
-    """A fluid's energy with values. `inner_critical` spares the search for that of what a transform wraps."""
+    """Bind values to a fluid's energy. `inner_critical`, if known, is the critical point without its transform."""
     terms = Terms(energy.parts, values)
     rho_max = float(terms.rho_max(ROOM_TEMPERATURE))
     if not 0 < rho_max < math.inf:
@@ -69,8 +69,9 @@ def make_surface(energy: Energy, values: Sequence[float], inner_critical: Sequen
 
 
 class Constituent:
-    """`values` are by the names that a fluid or a polymer lists. Only a fluid has a `surface` and a `phase_map`.
+    """One fluid or polymer with its parameter values. Only a fluid has a `surface` and a `phase_map`.
 
+    values: by the names that a fluid or a polymer lists.
     limits: the valid range, or for a fluid that states none, the range that its terms do.
     """
 

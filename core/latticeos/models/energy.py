@@ -22,10 +22,11 @@ from .rules import Rule
 # sets stay within 1.5 times their value in the cold liquid.
 _LOOSE_CEILING = 2.0
 _MAX_REMEMBERED = 128
+_N_INNER_CRITICAL = 2  # a transform's values end with the Tc and rho_c of the terms that it wraps
 
 
 class Energy:
-    """Plugins' code, run once on placeholders. All kernels are built from this record.
+    """The residual Helmholtz energy, traced once into a graph. All kernels are built from it.
 
     Every energy has an `equation`, a_res(T, rho) at fixed composition, from which the properties of a phase follow.
     A fluid needs no `rule`. With one, there is also `mixture_equation`, f(T, c_1 .. c_n), for the solvers of mixtures.
@@ -38,7 +39,7 @@ class Energy:
         self.has_transform = rule is None and self.parts[-1].cls.kind == "transform"
         if rule is None:
             self._n_fractions = 0
-            self._n_values = len(makeups[0].value_names) + 2 * self.has_transform
+            self._n_values = len(makeups[0].value_names) + (_N_INNER_CRITICAL if self.has_transform else 0)
             self.share_names = [part.name for part in self.parts]
         else:
             self._n_fractions = len(makeups)
@@ -153,11 +154,12 @@ class Energy:
         limit, program = self.equation.limit, self.shares()
 
         def recipe(parameters: Sequence[Number], T: Number, rho: Number, *fractions: Number) -> list[Number]:
-            at = rho + THINNEST * limit(T, *fractions, *parameters)[0]
-            s = engine.variable()
-            shares = program(T, at * s, *fractions, *parameters)
-            both = engine.substitute([*shares, *engine.differentiate(shares, s)], [s], [1.0])
-            return [x * (rho / at) for x in both]
+            safe_rho = rho + THINNEST * limit(T, *fractions, *parameters)[0]
+            # rho d/drho is the derivative by a factor on the density, where that is 1.
+            scale = engine.variable()
+            shares = program(T, safe_rho * scale, *fractions, *parameters)
+            both = engine.substitute([*shares, *engine.differentiate(shares, scale)], [scale], [1.0])
+            return [x * (rho / safe_rho) for x in both]  # each is linear in so thin a gas, and 0 in a vacuum
 
         key = f"{program.fingerprint} {limit.fingerprint} {solver_key(recipe)}"
         return engine.kernel(key, recipe, len(values), 2 + self._n_fractions).bind(values)
@@ -178,7 +180,8 @@ _lock = threading.Lock()
 
 def energy_under(rule: Rule, makeups: Sequence[Makeup]) -> Energy:
     """The energy of polymers or a mixture. A fit makes many of these, so it is traced anew only once it is stale."""
-    fingerprints = tuple(makeup.equation and makeup.equation.energy.fingerprint for makeup in makeups)
+    equations = [makeup.equation for makeup in makeups]
+    fingerprints = tuple(each and (each.energy.fingerprint, each.limit.fingerprint) for each in equations)
     key = rule, fingerprints, tuple((makeup.parts, makeup.value_names) for makeup in makeups)
     energy = _remembered.get(key)
     if energy is None or energy.is_stale():

@@ -1,6 +1,6 @@
 """From any pair of inputs to the phases. A pure feed goes to its phase map, and any other to the mixture's solvers.
 
-Those solvers are imported where they are called, so that a script about one fluid starts without them.
+The mixture's flashes are imported where they are called, so that a script about one fluid starts without them.
 """
 
 import functools
@@ -29,6 +29,9 @@ from .states import State
 PHASES = ("stable", "liquid", "vapor", "homogeneous")
 _PAIRS = "(T, rho), (T, P), (P, h), (P, s), (T, vapor_fraction) or (P, vapor_fraction)"
 _PURE = np.ones((1, 1))  # the mole fractions of one component, for any flat array of states
+_JUST_BELOW = 1 - 2e-16  # the next float down: a phase map holds no saturation at the very end of its curve
+_BELOW_RULE_LIMIT = 0.9  # a search begins well clear of the temperature at which the rule fails
+_BOUNDARY_COST = 1200  # a search for a bubble or dew point flashes a whole line of states for each
 
 
 class Method(NamedTuple):
@@ -62,7 +65,7 @@ def check_transitions(T: Array, count: Array) -> None:
 
 
 def pure_density(phase_map: PhaseMap, phase: str, T: Array, P: Array) -> Array:
-    """For one component the homogeneous root of least Gibbs energy is the stable one."""
+    """The density of a pure fluid at T and P. Its homogeneous root of least Gibbs energy is the stable one."""
     if phase in ("liquid", "vapor"):
         return branches.phase_density(phase_map, T, P, phase == "liquid")
     return phase_map.density(T, P)
@@ -70,7 +73,7 @@ def pure_density(phase_map: PhaseMap, phase: str, T: Array, P: Array) -> Array:
 
 def pure_saturation(phase_map: PhaseMap, T: Array) -> Array:
     """Rows P, rho_liquid, rho_vapor, ln P and the number of transitions."""
-    out, count = phase_map.saturation(np.minimum(T, phase_map.T_end * (1 - 2e-16)))
+    out, count = phase_map.saturation(np.minimum(T, phase_map.T_end * _JUST_BELOW))
     return np.where(T <= phase_map.T_end, [*out, count], np.nan)
 
 
@@ -126,16 +129,15 @@ def _at_density(phase: str) -> Method:
         return split._replace(P=np.where(np.isnan(split.P), P, split.P))
 
     def mixed(medium: Medium, T: Array, rho: Array, z: Array) -> Equilibrium:
-        from ..solvers.mixture.flashes import at_density
+        from ..solvers.mixture.flashes import tv_flash
 
         (P,) = medium.evaluate(properties.pressure, T, rho, z)
         found = Equilibrium.empty(*z.shape)
-        found.put(
-            np.arange(len(T)), Equilibrium.single(np.where(np.isnan(P), Outcome.OVERFULL, Outcome.SOLVED), T, P, rho, z)
-        )
+        outcome = np.where(np.isnan(P), Outcome.OVERFULL, Outcome.SOLVED)
+        found.put(np.arange(len(T)), Equilibrium.single(outcome, T, P, rho, z))
         if phase == "stable":
             i = np.flatnonzero(~np.isnan(P) & (rho > 0))
-            found.put(i, at_density(medium.system, T[i], z[:, i], rho[i], P[i]))
+            found.put(i, tv_flash(medium.system, T[i], z[:, i], rho[i], P[i]))
         return found
 
     return Method(pure, failures.state_at_density, mixed)
@@ -151,14 +153,14 @@ def _saturated(isothermal: bool, fluid: Medium, fixed: Array, fraction: Array) -
 
 def _on_saturation(isothermal: bool, pure: Callable[..., Split] | None, mixed: Callable[..., Equilibrium]) -> Method:
     explain = failures.saturation_at_temperature if isothermal else failures.saturation_at_pressure
-    return Method(pure, explain, mixed, 1200, POSITIVE_P, is_saturation_at_temperature=isothermal)
+    return Method(pure, explain, mixed, _BOUNDARY_COST, POSITIVE_P, is_saturation_at_temperature=isothermal)
 
 
 def _at_vapor_fraction(isothermal: bool) -> Method:
     def mixed(medium: Medium, fixed: Array, fraction: Array, z: Array) -> Equilibrium:
-        from ..solvers.mixture.flashes import at_vapor_fraction
+        from ..solvers.mixture.flashes import vapor_fraction_flash
 
-        return at_vapor_fraction(medium.system, fixed, z, fraction, isothermal=isothermal)
+        return vapor_fraction_flash(medium.system, fixed, z, fraction, isothermal=isothermal)
 
     return _on_saturation(isothermal, functools.partial(_saturated, isothermal), mixed)
 
@@ -187,7 +189,7 @@ def _on_isobar(of: Callable[[Phase], Array], scale: float) -> Method:
         return pure_flashes.split_at_pressure(_phase_map(fluid), P, target, quantity)
 
     def mixed(medium: Medium, P: Array, target: Array, z: Array) -> Equilibrium:
-        from ..solvers.mixture import flashes
+        from ..solvers.mixture.flashes import isobaric_flash
 
         def quantity(found: Equilibrium) -> Array:
             total = np.zeros(len(found.T))
@@ -199,8 +201,8 @@ def _on_isobar(of: Callable[[Phase], Array], scale: float) -> Method:
         # Near the mean critical temperature every model is at home.
         points = [each.phase_map.critical for each in medium.constituents]
         start = np.array([point.T if point else ROOM_TEMPERATURE for point in points]) @ z
-        start = np.minimum(start, 0.9 * min(medium.temperature_limits))
-        return flashes.at_pressure(medium.system, P, z, target / scale, quantity, start)
+        start = np.minimum(start, _BELOW_RULE_LIMIT * min(medium.temperature_limits))
+        return isobaric_flash(medium.system, P, z, target / scale, quantity, start)
 
     return Method(pure, failures.flash, mixed, 4 * MAX_PHASES, demands=POSITIVE_P)
 
@@ -224,7 +226,10 @@ def _method(pair: tuple[str, ...], phase: str) -> Method:
 
 
 def solve_feeds(medium: Medium, method: Method, *columns: Array) -> Equilibrium:
-    """Flat arrays of the inputs and then, under a rule, the feeds. An absent component is absent from every phase."""
+    """Solve each feed, by its phase map if it is pure. An absent component is absent from every phase.
+
+    columns: flat arrays of the inputs and then, under a rule, the feeds.
+    """
     if medium.rule is None:
         assert method.pure is not None
         return coexisting_phases(method.pure(medium, *columns))
@@ -246,7 +251,8 @@ def _explain(medium: Medium, method: Method, failure: Failure) -> LatticeosError
     if medium.rule is None:
         return method.explain(medium.constituents[0], *failure.inputs.values())
     (z,) = failure.rows
-    for fluid, _ in medium.pure_feeds(z) if method.pure else ():
+    if method.pure and (pure_feed := next(medium.pure_feeds(z), None)):
+        fluid, _ = pure_feed
         cause = _explain(fluid, method, failure)
         return type(cause)(f"the feed is pure {medium.names[z.argmax()]}: {cause}")
     return failures.of_outcome(medium, failure)
@@ -267,10 +273,11 @@ def find_phases(
     """
     request = Request(what, errors, () if z is None else [z], method.demands, **inputs)
     n = len(medium.names)
+    hessian_size = n * n // 2
     found = request.solve_fields(
         functools.partial(solve_feeds, medium, method),
         functools.partial(_explain, medium, method),
-        cost=1 if z is None else max(method.cost * n * n // 2, MAX_PHASES),
+        cost=1 if z is None else max(method.cost * hessian_size, MAX_PHASES),
     )
     feeds = None if z is None else np.moveaxis(np.broadcast_to(z, (*request.shape, n)), -1, 0)
     check_range(medium, found.T, found.P, None if feeds is None else feeds > 0)
@@ -294,4 +301,7 @@ def solve_state(
     given = {name: value for name, value in inputs.items() if value is not None}
     method = _method(tuple(given), phase if isinstance(phase, str) else repr(phase))
     found = find_phases(medium, method, "state", errors, given, z, components)
-    return State(medium, errors, found, as_array("rho", given["rho"]) if "rho" in given else None)
+    state = State(medium, errors, found, as_array("rho", given["rho"]) if "rho" in given else None)
+    if "h" in given or "s" in given:  # the temperature itself then rests on the heat capacities
+        state._check_ideal_gases()
+    return state

@@ -26,7 +26,8 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
     ),
     Outcome.THIRD_PHASE: (
         NoSolutionError,
-        "a third phase, usually a second liquid, is more stable than the two found; only two are solved for",
+        "a third phase, usually a second liquid, is more stable than the two found; this call gives only two, and "
+        "state(z, T=, P=).phases gives up to four",
     ),
     Outcome.TOO_MANY_PHASES: (NoSolutionError, "more than four phases coexist there, and only four are solved for"),
     Outcome.TWO_LIQUIDS: (
@@ -102,7 +103,8 @@ def saturation_at_temperature(fluid: Constituent, T: float, *_: float) -> Lattic
     if phase_map.critical and T > phase_map.T_end:
         digits = 2 if T - phase_map.critical.T > 0.01 else 12
         return SupercriticalError(f"above this model's critical temperature, {phase_map.critical.T:.{digits}f} K")
-    if phase_map.saturation(np.array([T]))[1][0] == 0 and _isotherm(fluid, T).transitions.regular[0]:
+    _, n_transitions = phase_map.saturation(np.array([T]))
+    if n_transitions[0] == 0 and _isotherm(fluid, T).transitions.regular[0]:
         return NoSolutionError("this model has a single fluid phase at this temperature")
     return unresolved(fluid, T)
 
@@ -127,8 +129,10 @@ def saturation_at_pressure(fluid: Constituent, P: float, *_: float) -> Latticeos
 
 def density(fluid: Constituent, T: float, P: float, *, phase: str) -> LatticeosError:
     if phase in ("liquid", "vapor"):
-        limit = branches.spinodal(fluid.phase_map, np.array([T]))[2 if phase == "liquid" else 3, 0]
-        if P < limit if phase == "liquid" else P > limit:
+        _, _, P_liquid, P_vapor, *_ = branches.spinodal(fluid.phase_map, np.array([T]))[:, 0]
+        limit = P_liquid if phase == "liquid" else P_vapor
+        is_beyond_spinodal = P < limit if phase == "liquid" else P > limit
+        if is_beyond_spinodal:
             return NoSolutionError(
                 f"there is no {phase} beyond its spinodal, at {limit:.7g} Pa; use phase='stable' for the stable phase"
             )
@@ -141,8 +145,6 @@ def density(fluid: Constituent, T: float, P: float, *, phase: str) -> LatticeosE
 
 
 def flash(fluid: Constituent, P: float, *_: float) -> LatticeosError:
-    if P <= 0:
-        return InputError("P must be above 0 Pa")
     return NoSolutionError(f"no temperature gives this value at this pressure. {_REFERENCE_STATE}")
 
 

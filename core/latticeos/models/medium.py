@@ -26,11 +26,17 @@ from .rules import Rule
 _VACUUM = 1e-40  # mol/m3; stands in for a density of 0, by which a rule may divide
 
 
-class Medium:
-    """A lone fluid has no `rule`. `binary` holds a matrix for each of the rule's parameters and their slopes.
+def _concentrations(rho: Array, x: Array) -> Array:
+    """For a flat array of states, and never 0."""
+    return np.asarray((np.maximum(rho, _VACUUM) * np.maximum(x, TRACE)).reshape(len(x), -1))
 
-    Its methods take mole fractions x with the components along the first axis. Where x is a pure fluid's, that fluid's
-    own equation answers, so that a pure feed behaves exactly as the fluid does.
+
+class Medium:
+    """Components with their mixing rule and binary parameters. A lone fluid has no `rule`.
+
+    `binary` holds a matrix for each of the rule's parameters and their slopes. The methods take mole fractions x with
+    the components along the first axis. Where x is a pure fluid's, `evaluate` and `is_liquid` ask that fluid's own
+    equation, so that a pure feed behaves exactly as the fluid does.
     """
 
     def __init__(
@@ -137,14 +143,14 @@ class Medium:
 
     def residual_potentials(self, T: Array, rho: Array, x: Array) -> Array:
         """Of each component at fixed T and V, over RT; of an absent one, at infinite dilution."""
-        concentrations = np.maximum(rho, _VACUUM) * np.maximum(x, TRACE)
-        return self.system.residual(T.ravel(), concentrations.reshape(len(x), -1)).gradient.reshape(x.shape)
+        return self.system.residual(T.ravel(), _concentrations(rho, x)).gradient.reshape(x.shape)
 
     def contributions(self, T: Array, rho: Array, x: Array) -> tuple[Array, Array]:
         """Each term's share of a_res and of Z, in the order of `energy.share_names`. NaN where the total is."""
         fractions = [] if self.rule is None else list(np.maximum(x, TRACE))
         (total,) = self.evaluate(properties.a_res, T, rho, x)
-        of_energy, of_Z = np.split(self.energy.bind_shares(self.values)(T, rho, *fractions) + 0 * abs(total), 2)
+        shares = self.energy.bind_shares(self.values)(T, rho, *fractions)
+        of_energy, of_Z = np.split(np.where(np.isfinite(total), shares, np.nan), 2)
         return of_energy, of_Z
 
     def is_liquid(self, T: Array, rho: Array, x: Array) -> Array:
@@ -152,8 +158,7 @@ class Medium:
         if self.rule is None:
             critical = self.constituents[0].phase_map.critical
             return np.asarray((T < critical.T) & (rho > critical.rho)) if critical else np.zeros(T.shape, dtype=bool)
-        concentrations = np.maximum(rho, _VACUUM) * np.maximum(x, TRACE)
-        label = self.system.resembles_liquid(T.ravel(), concentrations.reshape(len(x), -1)).reshape(T.shape)
+        label = self.system.resembles_liquid(T.ravel(), _concentrations(rho, x)).reshape(T.shape)
         for fluid, mask in self.pure_feeds(x):
             label[mask] = fluid.is_liquid(T[mask], rho[mask], x)
         return label
@@ -175,7 +180,7 @@ class Medium:
         """The mole-fraction sum of a property of the ideal gases."""
         if len(self.constituents) == 1:
             return of(self.ideal_gases[0])
-        return np.asarray(sum(share * of(gas) for share, gas in zip(x, self.ideal_gases, strict=True)))
+        return np.asarray(sum(x_i * of(gas) for x_i, gas in zip(x, self.ideal_gases, strict=True)))
 
     @functools.cached_property
     def molar_masses(self) -> Array:
@@ -184,7 +189,7 @@ class Medium:
         return np.array([each.molar_mass for each in self.constituents])
 
     def molar_mass(self, x: Array) -> Array:
-        return np.asarray(sum(share * mass for share, mass in zip(x, self.molar_masses, strict=True)))
+        return np.asarray(sum(x_i * mass for x_i, mass in zip(x, self.molar_masses, strict=True)))
 
 
 def medium_of(subject: Any) -> Medium:

@@ -143,8 +143,8 @@ class MixedTerms:
             )
             self.instance: Any = rule.cls(**self._matrices(T - values.T_ref))
 
-    def _matrices(self, excess: Number) -> dict[str, list[list[Number]]]:
-        """The binary parameters, `excess` above the reference temperature."""
+    def _matrices(self, delta_T: Number) -> dict[str, list[list[Number]]]:
+        """The binary parameters, `delta_T` above the reference temperature."""
         n = len(self._makeups)
         matrices = {}
         for name, levels, slopes in zip(
@@ -153,7 +153,7 @@ class MixedTerms:
             matrix = matrices[name] = [[0.0] * n for _ in range(n)]
             for (i, j), level, slope in zip(pairs(n), levels, slopes, strict=True):
                 is_constant = isinstance(slope, float) and not slope  # on plain arrays, a float is much quicker
-                matrix[i][j] = matrix[j][i] = level if is_constant else level + slope * excess
+                matrix[i][j] = matrix[j][i] = level if is_constant else level + slope * delta_T
         return matrices
 
     @functools.cached_property

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from ..arrays import Array, quiet
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..plugin_api.terms import defines
 from ..solvers.mixture.equilibrium import TRACE, Equilibrium
 from ..solvers.mixture.homogeneous import residual_state
@@ -60,7 +60,7 @@ def binary_table(rule: Rule) -> ParameterTable:
 
 
 class Mixture:
-    """Immutable. Make one with `lo.mixture` or `lo.load`.
+    """Fluids and polymers under one mixing rule. Immutable; make one with `lo.mixture` or `lo.load`.
 
     Methods take SI and broadcast, as a fluid's do. A composition has its components along its last axis and sums to 1;
     of two components, a lone number is the first one's fraction. `model` is None if the components' models differ.
@@ -201,7 +201,9 @@ class Mixture:
         self, T: Any, rho: Any, x: Any = None, *, mass_fractions: Any = None, errors: str = "raise"
     ) -> dict[str, Contribution]:
         """Each term's share of a_res and the pressure of the unsplit fluid, after that of the "ideal gas"."""
-        return contributions(self._volatile("a share per mole"), T, rho, self._feeds("x", x, mass_fractions), errors)
+        return contributions(
+            self._volatile("a term's contribution"), T, rho, self._feeds("x", x, mass_fractions), errors
+        )
 
     def residual(self, T: Any, mass_concentrations: Any, *, errors: str = "raise") -> ResidualState:
         """The rule's energy, pressure and chemical potentials, given the kg/m3 of each component."""
@@ -231,13 +233,18 @@ class Mixture:
     def mass_density(
         self, T: Any, P: Any, x: Any = None, phase: str = "stable", *, mass_fractions: Any = None, errors: str = "raise"
     ) -> Any:
-        """`density` in kg/m3, from mole or mass fractions. With a polymer, give mass fractions and a phase."""
+        """`density` in kg/m3, from mole or mass fractions. With a polymer, give mass fractions and a phase.
+
+        It is that of the melt. A glass has its own, which `solubility` gives.
+        """
         amounts = self._feeds("x", x, mass_fractions)
         if self._has_polymer and (x is not None or phase == "stable"):
             raise InputError(
                 "with a polymer, give mass_fractions and phase='homogeneous': whether so much gas stays dissolved is "
                 "not tested here, but by solubility"
             )
+        if self.dry_density is not None:
+            warn("this is the density of the melt, not of the glass that dry_density describes: see solubility")
         found = self._one_phase("density", T, P, amounts, phase, errors)
         return unwrap(np.asarray(found.rho[0] * (by_state(found.fractions[0]) @ self._medium.system.masses[:, 0])))
 
@@ -284,11 +291,10 @@ class Mixture:
             resembles_liquid[mask] = medium.system.resembles_liquid(found.T[mask], concentrations)
         two_liquids = (count == 2) & found.is_liquid[1]
         both = attrs.asdict(coexistence(medium, found), recurse=False)
-        T, P = (
-            unwrap(np.broadcast_to(numbers("T and P", x), count.shape).copy()) for x in (T, P)
-        )  # also where it failed
+        for name, given in (("T", T), ("P", P)):  # also where it failed
+            both[name] = unwrap(np.broadcast_to(numbers(name, given), count.shape).copy())
         return Flash(
-            **both | {"T": T, "P": P},
+            **both,
             n_phases=count if count.ndim else int(count),
             vapor_fraction=unwrap(np.where(count == 1, 1.0 - resembles_liquid, found.amount[1])),
             two_liquids=two_liquids if count.ndim else bool(two_liquids),
@@ -353,7 +359,9 @@ class Mixture:
 
 def model_names(mixture: Mixture) -> str:
     """The model, or each component's if they differ."""
-    return ", ".join(component.model.name for component in mixture.components[: 1 if mixture.model else None])
+    if mixture.model:
+        return mixture.model.name
+    return ", ".join(component.model.name for component in mixture.components)
 
 
 def remarks(mixture: Mixture) -> list[str]:

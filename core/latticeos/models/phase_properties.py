@@ -11,6 +11,9 @@ from .ideal_gas import P_REFERENCE
 from .medium import Medium
 
 _UNRESOLVED = 1e10  # a slope at which the rounding of a solved density spoils it in the sixth digit
+_ROUNDING = 1e-12  # of the slope at a critical point
+_VACUUM = 1e-290  # mol/m3; below it, P / rho underflows
+_DILUTE = 1e-30  # mol/m3; any gas is ideal there, and its virial terms are still far from underflow
 
 
 class Phase:
@@ -27,17 +30,21 @@ class Phase:
         self._singular = medium.singular_point(x)
         self.x = x
         at = self._singular.resolved_temperature(T, rho) if self._singular else T
-        a, a_r, a_rr, self._a_t, self._a_tt, a_tr = medium.evaluate(properties.helmholtz, np.asarray(at), rho, x)
-        self._a_r, self._a_rr, self._a_tr = a_r, a_rr, a_tr
-        self.T, self.rho, self.a_res = T, rho, a
-        self.Z = np.where(rho > 1e-290, P / (rho * R * T), 1 + a_r)
-        self.u_res, self.s_res = -R * T * self._a_t, -R * (self._a_t + a)
+        # Each subscript r is a derivative by rho, times rho; and each t one by T, times T.
+        a, a_r, a_rr, a_t, a_tt, a_tr = medium.evaluate(properties.helmholtz, np.asarray(at), rho, x)
+        self._a_r, self._a_rr, self._a_t, self._a_tt, self._a_tr = a_r, a_rr, a_t, a_tt, a_tr
+        self.T = T
+        self.rho = rho
+        self.a_res = a
+        self.Z = np.where(rho > _VACUUM, P / (rho * R * T), 1 + a_r)
+        self.u_res = -R * T * a_t
+        self.s_res = -R * (a_t + a)
         self.h_res = self.u_res + R * T * (self.Z - 1)
-        # (thermal - slope) / rho, which stays finite in the dilute gas.
-        thin = np.maximum(rho, 1e-30)
+        # (reduced_dP_dT - reduced_dP_drho) / rho, which stays finite in the dilute gas.
+        thin = np.maximum(rho, _DILUTE)
         if (rho < thin).any():
             _, a_r, a_rr, _, _, a_tr = medium.evaluate(properties.helmholtz, np.asarray(at), np.asarray(thin), x)
-        self.throttling = (a_tr - a_r - a_rr) / thin
+        self.joule_thomson_numerator = (a_tr - a_r - a_rr) / thin
 
     @property
     def ln_phi(self) -> Array:
@@ -57,18 +64,18 @@ class Phase:
         return np.asarray(-R * (2 * self._a_t + a_tt))
 
     @functools.cached_property
-    def slope(self) -> Array:
+    def reduced_dP_drho(self) -> Array:
         """dP/drho / RT."""
         slope = 1 + 2 * self._a_r + self._a_rr
         if self._singular:
             slope = np.where(self._singular.is_at(self.T, self.rho), 0.0, slope)
-        slope = np.where((slope < 0) & (slope > -1e-12), 0.0, slope)  # a critical point, to rounding
+        slope = np.where((slope < 0) & (slope > -_ROUNDING), 0.0, slope)
         return np.where(self._solved & (slope > _UNRESOLVED), np.nan, slope)
 
     @property
-    def thermal(self) -> Array:
+    def reduced_dP_dT(self) -> Array:
         """dP/dT / (rho R)."""
-        return np.where(np.isnan(self.slope), np.nan, self.Z + self._a_tr)
+        return np.where(np.isnan(self.reduced_dP_drho), np.nan, self.Z + self._a_tr)
 
     def h(self) -> Array:
         return np.asarray(self._medium.ideal_sum(lambda gas: gas.h(self.T), self.x) + self.h_res)

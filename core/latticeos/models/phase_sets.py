@@ -23,13 +23,13 @@ def coexisting_phases(split: Split) -> Equilibrium:
     lighter = np.where(is_lone, 0.0, split.fraction)
     has_failed = np.isnan(split.T + split.P + split.dense + split.light)
     return Equilibrium(
-        outcome=has_failed * _UNCONVERGED,
+        outcome=np.where(has_failed, _UNCONVERGED, 0),
         T=split.T,
         P=split.P,
         rho=np.array([split.dense, np.where(is_lone, np.nan, split.light)]),
         fractions=np.ones((2, 1, *is_lone.shape)),
         amount=np.array([1 - lighter, lighter]),
-        is_liquid=np.array([~is_lone, is_lone & False]),
+        is_liquid=np.array([~is_lone, np.zeros_like(is_lone)]),
     )
 
 
@@ -62,7 +62,8 @@ class PhaseSet:
             self._slot = np.asarray(found.amount.argmax(axis=0))
             are_distinct = found.rho[0] != found.rho[1]  # at a critical point the two are one
             self._is_split = np.asarray(((found.amount > 0).sum(axis=0) > 1) & are_distinct)
-            rho = np.where(self._is_split, 1 / self._sum(lambda k: 1 / found.rho[k]), _take(found.rho, self._slot))
+            volume = self._sum(lambda k: 1 / found.rho[k])
+            rho = np.where(self._is_split, 1 / volume, _take(found.rho, self._slot))
         self._has_split = self._slot is not None and bool(self._is_split.any())
         self._rho = rho if given_rho is None else np.where(np.isnan(self._T), np.nan, given_rho)
         self.T = unwrap(self._T.copy())
@@ -71,13 +72,13 @@ class PhaseSet:
 
     @functools.cached_property
     def vapor_fraction(self) -> Any:
-        """The lighter phase's share of the moles; 0 for two liquids, and NaN for one phase that is not saturated."""
+        """The vapour's share of the moles; 0 for two liquids, and NaN for a lone phase. `Flash` differs in both."""
         return unwrap(self._found.vapor_fraction)
 
     @functools.cached_property
     def amount(self) -> Any:
         """Of one of `phases`, its share of the moles; otherwise 1."""
-        return self.T * 0 + 1
+        return unwrap(np.where(np.isnan(self._T), np.nan, 1.0))
 
     def _refuse(self, what: str, where: Array, cause: LatticeosError) -> None:
         Request(what, self._errors, T=self._T, rho=self._rho).report(where, lambda *_: cause)
@@ -147,7 +148,7 @@ class PhaseSet:
                 "coexisting phase", np.asarray(count > 2), NoSolutionError("more than two coexist: use .phases")
             )
         exists = np.asarray(count == 2)
-        return self._part(exists * slot, exists)
+        return self._part(np.where(exists, slot, 0), exists)
 
     @property
     def liquid(self) -> Self:

@@ -21,10 +21,11 @@ from .requests import NONNEGATIVE_P, unwrap
 from .substance import Substance, ValidRange
 
 _DETAILS = ("molar_mass", "substance", "source", "valid_range")
-_MELT = at_pressure("homogeneous", may_split=False)._replace(cost=4, demands=NONNEGATIVE_P)
+_ONE_ROOT_COST = 4  # no stability test is needed, so a state takes little memory
+_MELT = at_pressure("homogeneous", may_split=False)._replace(cost=_ONE_ROOT_COST, demands=NONNEGATIVE_P)
 
 
-def chain_mass(value: Any) -> float:
+def polymer_molar_mass(value: Any) -> float:
     """A polymer's molar mass, which is infinite unless it is given."""
     if value is None or (isinstance(value, float) and value == math.inf):
         return math.inf
@@ -36,16 +37,19 @@ def polymer_values(
 ) -> dict[str, float]:
     """Every parameter of a polymer of this model, from values in any spelling or form on top of `base`."""
     chain = composition_of(model).chain
-    return chain.table.complete(chain.converted(base or {}, chain.table.numbers(given), chain_mass(molar_mass)))
+    return chain.table.complete(chain.converted(base or {}, chain.table.numbers(given), polymer_molar_mass(molar_mass)))
 
 
 @attrs.frozen(repr=False, slots=False)
 class Polymer:
-    """Immutable. Make one with `lo.polymer` or `lo.load`. `molar_mass` is infinite for an infinite chain."""
+    """A polymer with its parameter values. Immutable; make one with `lo.polymer` or `lo.load`.
+
+    `molar_mass` is infinite for an infinite chain.
+    """
 
     model: Model
     _values: dict[str, float] = attrs.field(hash=False)
-    molar_mass: float = attrs.field(default=math.inf, converter=chain_mass)
+    molar_mass: float = attrs.field(default=math.inf, converter=polymer_molar_mass)
     substance: Substance | None = None
     source: str | None = None
     valid_range: ValidRange | None = None
@@ -91,7 +95,8 @@ class Polymer:
 
     def mass_density(self, T: Any, P: Any, *, errors: str = "raise") -> Any:
         """Of the melt or rubber, kg/m3. P may be 0."""
-        return unwrap(find_phases(self._medium, _MELT, "density", errors, {"T": T, "P": P}, np.ones(1)).rho[0].copy())
+        melt = find_phases(self._medium, _MELT, "density", errors, {"T": T, "P": P}, np.ones(1))
+        return unwrap(melt.rho[0].copy())  # a polymer is counted in kg, so this is kg/m3
 
     def specific_volume(self, T: Any, P: Any, *, errors: str = "raise") -> Any:
         """m3/kg."""

@@ -31,7 +31,7 @@ def _advice(constituent: Constituent, T: Array, is_mixed: bool) -> str:
     hottest = np.fmax.reduce(T, axis=None)
     ranges = stated_temperatures(constituent.terms()) if hottest > constituent.limits.T_max else {}
     names = " or ".join(name for name, (_, high) in ranges.items() if hottest > high)
-    return names and f". Above that, results can be grossly wrong: choose a model without {names}"
+    return f". Above that, results can be grossly wrong: choose a model without {names}" if names else ""
 
 
 def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Array | None = None) -> None:
@@ -55,8 +55,8 @@ def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Ar
 def check_ideal_gases(medium: Medium, T: Array, x: Array) -> None:
     """Warn if the heat capacity of a component that is present is used outside its range."""
     sentences = []
-    for name, gas, share in zip(medium.names, medium.ideal_gases, x, strict=True):
-        if (((T < gas.T_min) | (T > gas.T_max)) & (share > 0)).any():
+    for name, gas, x_i in zip(medium.names, medium.ideal_gases, x, strict=True):
+        if (((T < gas.T_min) | (T > gas.T_max)) & (x_i > 0)).any():
             whose = "" if len(medium.names) == 1 else f" of {name}"
             sentences.append(f"the ideal-gas heat capacity{whose} is stated for {gas.T_min:g} to {gas.T_max:g} K only")
     if sentences:

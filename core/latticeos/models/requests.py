@@ -16,6 +16,8 @@ Result = TypeVar("Result", bound=tuple[Array, ...])
 SUM_TOLERANCE = 1e-6  # of mole or mass fractions
 _INVALID = -1  # the outcome of a state whose inputs were refused
 _CHUNK = 2**18  # the most states at a time, which bounds the memory of intermediate arrays
+_SMALL_CHUNK = 2**14
+_LEAST_CHUNKS = 8
 
 
 class Input(NamedTuple):
@@ -49,14 +51,26 @@ def as_array(name: str, value: Any) -> Array:
     """Floats. What NumPy would quietly turn into floats, but should not, is refused."""
     if type(value) is np.ndarray and value.dtype == float:
         return value
-    wanted = f"{name} must be a number or an array of numbers" + (f" in {unit}" if (unit := _INPUTS[name].unit) else "")
+    unit = _INPUTS[name].unit
+    return _floats(value, f"{name} must be a number or an array of numbers" + (f" in {unit}" if unit else ""))
+
+
+def numbers(name: str, value: Any) -> Array:
+    """`as_array`, for a value of any name."""
+    if type(value) is np.ndarray and value.dtype == float:
+        return value
+    return _floats(value, f"{name} must be plain numbers in SI")
+
+
+def _floats(value: Any, wanted: str) -> Array:
     if hasattr(value, "units") or hasattr(value, "unit"):
         raise InputError(f"{wanted}, without a unit attached: convert it and pass its magnitude")
     try:
         array = np.asarray(value)
         if array.dtype.kind in "fiu" or (array.dtype.kind == "O" and all(map(_is_real, array.flat))):
             array = array.astype(float)
-            return np.where(value.mask, np.nan, array) if hasattr(value, "recordmask") else array
+            is_masked = hasattr(value, "recordmask")  # isinstance would import numpy.ma, which is slow
+            return np.where(value.mask, np.nan, array) if is_masked else array
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{wanted}, not {repr(value)[:80]}")
@@ -64,14 +78,6 @@ def as_array(name: str, value: Any) -> Array:
 
 def _is_real(item: object) -> bool:
     return hasattr(item, "as_integer_ratio") and not isinstance(item, bool)
-
-
-def numbers(name: str, value: Any) -> Array:
-    """`as_array`, for a value of any name."""
-    try:
-        return as_array("T", value)
-    except InputError:
-        raise InputError(f"{name} must be plain numbers in SI, not {repr(value)[:80]}") from None
 
 
 def fractions(name: str, value: Any, names: Sequence[str]) -> Array:
@@ -156,14 +162,18 @@ class Request:
             yield chunk, functools.reduce(np.logical_and, tests), inputs + rows
 
     def _step(self, cost: int) -> int:
-        return max(min(max(math.prod(self.shape) // 8, _CHUNK // 16), _CHUNK // cost), 1)
+        """How many states to solve at a time."""
+        # Intermediate arrays stay small beside the result, unless that would make calls too short to be fast.
+        in_proportion = max(math.prod(self.shape) // _LEAST_CHUNKS, _SMALL_CHUNK)
+        return max(min(in_proportion, _CHUNK // cost), 1)
 
     def solve(
         self, function: Callable[..., Any], n_outputs: int, explain: Explain, n_required: int = 1, known: Any = ()
     ) -> Array:
-        """Apply `function` to flat arrays of the valid states. One has failed if its first outputs hold a NaN.
+        """Apply `function` to flat arrays of the valid states.
 
-        `known` may give each output beforehand. Then only states where the first is NaN are solved.
+        n_required: a state has failed if one of that many first outputs is NaN; the others may be NaN.
+        known: each output, where a quicker method has found it. Only states where the first is NaN are then solved.
         """
         out = np.empty((n_outputs, math.prod(self.shape)))
         for row, values in zip(out, known, strict=False):

@@ -114,7 +114,7 @@ def coexistence(medium: Medium, found: Equilibrium) -> Coexistence:
 class Flash(Coexistence):
     """A single phase stands as both the liquid and the vapour; its vapor_fraction, 0 or 1, says which it resembles.
 
-    With `two_liquids`, the "vapor" is a second liquid.
+    With `two_liquids`, the "vapor" is a second liquid, and vapor_fraction is its share. `State` differs in both.
     """
 
     n_phases: Any

@@ -34,7 +34,7 @@ class Candidate(NamedTuple):
         return "+".join(part.name for part in self.parts)
 
 
-def _claims(rule: Rule, flag: str) -> bool:
+def _sets_flag(rule: Rule, flag: str) -> bool:
     """Whether a rule has this flag set, other than by descent from a rule of another name."""
     setter = next(owner for owner in rule.cls.__mro__ if flag in vars(owner))
     return bool(getattr(rule.cls, flag)) and getattr(setter, "name", rule.cls.name) == rule.cls.name
@@ -66,26 +66,32 @@ def _obstacle(rule: Rule, candidate: Candidate) -> str | None:
     return None
 
 
-def _fitting(rules: Sequence[Rule], candidates: Sequence[Candidate]) -> list[Rule]:
+def _applicable(rules: Sequence[Rule], candidates: Sequence[Candidate]) -> list[Rule]:
     return [rule for rule in rules if not any(_obstacle(rule, candidate) for candidate in candidates)]
 
 
 def _most_specific(rules: Sequence[Rule]) -> list[Rule]:
-    """Those that give the most terms themselves, less any fallback that another displaces."""
+    """Of these rules, those that give the most terms themselves.
+
+    Fallback rules are dropped from them if another brings a `Component` class that no fallback uses. A rule that only
+    builds on a fallback's class thus stands beside it, and one with a description of its own replaces it.
+    """
     most = max(len(rule.terms) for rule in rules)
     best = [rule for rule in rules if len(rule.terms) == most]
-    firm = [rule for rule in best if not _claims(rule, "fallback")]
-    of_fallbacks = {rule.component for rule in best if rule not in firm}
-    return firm if any(rule.component not in {Component, *of_fallbacks} for rule in firm) else best
+    others = [rule for rule in best if not _sets_flag(rule, "fallback")]
+    known_classes = {Component, *(rule.component for rule in best if rule not in others)}
+    brings_own_component = any(rule.component not in known_classes for rule in others)
+    return others if brings_own_component else best
 
 
-def _describing(rules: Sequence[Rule]) -> Rule:
+def _rule_that_defines_component(rules: Sequence[Rule]) -> Rule:
     """Of the rules for one model, that whose `component` describes its polymers and serves rules that name none."""
     if not (complete := [rule for rule in rules if rule.component is not Component]):
         raise PluginError(f"the mixing rule {rules[0].cls.name!r} of plugin {rules[0].owner!r} must set `component`")
 
     def precedence(rule: Rule) -> tuple[bool, bool, str, str]:
-        return not _claims(rule, "default_model"), not _claims(rule, "default"), rule.cls.name, rule.owner
+        """The rule of the default model first, then a model's default rule, then by name."""
+        return not _sets_flag(rule, "default_model"), not _sets_flag(rule, "default"), rule.cls.name, rule.owner
 
     return min(_most_specific(complete), key=precedence)
 
@@ -99,9 +105,11 @@ def polymer_rule(parts: Sequence[Part], registry: Registry) -> Rule:
     """The rule that gives the energy of a model's polymers. For a pure substance all rules agree."""
     rules = installed_rules([registry])
     polymer = Candidate("a polymer", parts, is_polymer=True)
-    if (fitting := _fitting(rules, [polymer])) and (rule := _describing(fitting)).component.describes_polymers:
+    if (applicable := _applicable(rules, [polymer])) and (
+        rule := _rule_that_defines_component(applicable)
+    ).component.describes_polymers:
         return rule
-    if parts[-1].cls.kind == "transform" and _fitting(rules, [polymer._replace(parts=parts[:-1])]):
+    if parts[-1].cls.kind == "transform" and _applicable(rules, [polymer._replace(parts=parts[:-1])]):
         cause = f"the transform {parts[-1].name} has no form for a chain. Leave it out"
     else:
         cause = f"{parts[0].name} has no mixing rule for chains. Begin the model with {_models_for_polymers(rules)}"
@@ -113,13 +121,13 @@ def find_rule(candidates: Sequence[Candidate], registries: Iterable[Registry], n
     if not isinstance(name, str | None):
         raise InputError(f"a mixing rule is named by text, not by {type(name).__name__}")
     rules = installed_rules(registries)
-    fitting = _fitting(rules, candidates)
+    applicable = _applicable(rules, candidates)
     if name is None:
-        if not fitting:
+        if not applicable:
             raise _nothing_fits(rules, candidates)
-        fitting = _most_specific(fitting)
-        name = _default_name(fitting, candidates)
-    matches = [rule for rule in fitting if _is_called(rule, name)]
+        applicable = _most_specific(applicable)
+        name = _default_name(applicable, candidates)
+    matches = [rule for rule in applicable if _is_called(rule, name)]
     if not matches:
         raise _refusal(name, rules, candidates)
     chosen, *rivals = _most_specific(matches)
@@ -130,7 +138,9 @@ def find_rule(candidates: Sequence[Candidate], registries: Iterable[Registry], n
         )
     if chosen.component is not Component:
         return chosen
-    return chosen._replace(component=_describing([rule for rule in rules if rule.terms == chosen.terms]).component)
+    return chosen._replace(
+        component=_rule_that_defines_component([rule for rule in rules if rule.terms == chosen.terms]).component
+    )
 
 
 def _is_called(rule: Rule, name: str) -> bool:
@@ -143,7 +153,7 @@ def _models(candidates: Sequence[Candidate]) -> str:
 
 def _default_name(rules: Sequence[Rule], candidates: Sequence[Candidate]) -> str:
     names = sorted({rule.cls.name for rule in rules})
-    defaults = names if len(names) == 1 else sorted({rule.cls.name for rule in rules if _claims(rule, "default")})
+    defaults = names if len(names) == 1 else sorted({rule.cls.name for rule in rules if _sets_flag(rule, "default")})
     if len(defaults) != 1:
         raise InputError(f"{_models(candidates)} has no single default mixing rule: name one of {', '.join(names)}")
     return defaults[0]
@@ -156,7 +166,7 @@ def _first_obstacle(rule: Rule, candidates: Sequence[Candidate]) -> str:
 
 def _nothing_fits(rules: Sequence[Rule], candidates: Sequence[Candidate]) -> InputError:
     polymers = [candidate for candidate in candidates if candidate.is_polymer]
-    if polymers and (own := _fitting(rules, polymers[:1])):
+    if polymers and (own := _applicable(rules, polymers[:1])):
         model = "+".join(own[0].terms)
         return InputError(
             f"a mixture with {polymers[0].name} needs a mixing rule of {model}, which "
@@ -173,7 +183,7 @@ def _nothing_fits(rules: Sequence[Rule], candidates: Sequence[Candidate]) -> Inp
 
 def _refusal(name: str, rules: Sequence[Rule], candidates: Sequence[Candidate]) -> InputError:
     """Why the rule of this name does not serve."""
-    if not (usable := sorted({rule.cls.name for rule in _fitting(rules, candidates)})):
+    if not (usable := sorted({rule.cls.name for rule in _applicable(rules, candidates)})):
         return _nothing_fits(rules, candidates)
     if not (named := [rule for rule in rules if _is_called(rule, name)]):
         return unknown_name(f"mixing rule of {_models(candidates)}", name, usable)
@@ -187,7 +197,7 @@ def _refusal(name: str, rules: Sequence[Rule], candidates: Sequence[Candidate]) 
 def default_model_name(registry: Registry | None) -> str:
     """The model of mixtures and polymers that name none."""
     rules = installed_rules([default_registry() if registry is None else registry])
-    claimed = {"+".join(rule.terms) for rule in rules if rule.terms and _claims(rule, "default_model")}
+    claimed = {"+".join(rule.terms) for rule in rules if rule.terms and _sets_flag(rule, "default_model")}
     if len(claimed) != 1:
         raise InputError(f"name the model. Those that serve polymers too: {_models_for_polymers(rules)}.")
     return claimed.pop()

@@ -12,6 +12,7 @@ from ..solvers.mixture import sorption
 from ..solvers.mixture.equilibrium import TRACE
 from ..solvers.mixture.system import System
 from . import failures
+from .assembly import ROOM_TEMPERATURE
 from .medium import Medium
 from .ranges import check_range
 from .requests import NONNEGATIVE_P, Request, by_state, numbers, unwrap
@@ -19,6 +20,7 @@ from .results import Solubility
 
 STP_VOLUME = R * 273.15 / sorption.ATMOSPHERE  # m3/mol
 _LEAST_PACKING = 0.3  # the most open glasses are about half full
+_COST = 6  # Hessians that the solvers keep in memory for a state
 MAX_SWELLING = 1e-4  # 1/Pa. Vapours reach 1e-5; a coefficient meant per MPa or per bar is mostly greater.
 
 
@@ -55,7 +57,7 @@ def checked_glass(system: System, dry_density: Any, k_swelling: Any) -> Array | 
     density = numbers("dry_density", dry_density)
     if not np.isfinite(density).all():
         raise InputError("dry_density must be finite, in kg/m3")
-    limit = 1 / float(system.only([n]).residual(np.array([300.0]), np.ones((1, 1))).packing[0])
+    limit = 1 / float(system.only([n]).residual(np.array([ROOM_TEMPERATURE]), np.ones((1, 1))).packing[0])
     if (density >= limit).any():
         raise InputError(
             f"dry_density = {density.max():g} kg/m3 is not below the polymer's close-packed density, {limit:.7g} "
@@ -93,15 +95,14 @@ def solubility(medium: Medium, T: Any, P: Any, y: Array, glass: Array | None, er
         return found._replace(moles=found.moles * (y > 0))
 
     request = Request("solubility", errors, [y] if glass is None else [y, glass], NONNEGATIVE_P, T=T, P=P)
-    found = request.solve_fields(solver, functools.partial(failures.of_outcome, medium), 6 * len(medium.names) ** 2)
+    found = request.solve_fields(solver, functools.partial(failures.of_outcome, medium), _COST * len(medium.names) ** 2)
     T, P = (np.broadcast_to(x, request.shape).copy() for x in request.arrays)
 
-    is_present = np.zeros((len(medium.names), *request.shape), dtype=bool)
-    is_present[...] = (found.outcome == 0) & (glass is None)  # a glass lies below the range of its melt by nature
-    is_present[gas_indices(medium)] = (found.outcome == 0) & np.moveaxis(
-        np.broadcast_to(y > 0, (*request.shape, y.shape[-1])), -1, 0
-    )
-    check_range(medium, T, P, is_present)
+    is_checked = np.zeros((len(medium.names), *request.shape), dtype=bool)  # against the range of its parameters
+    is_checked[...] = glass is None  # a glass lies below the range of its melt by nature
+    has_gas = np.broadcast_to(y > 0, (*request.shape, y.shape[-1]))
+    is_checked[gas_indices(medium)] = np.moveaxis(has_gas, -1, 0)
+    check_range(medium, T, P, is_checked & (found.outcome == 0))
 
     moles = by_state(found.moles)
     kg = moles * system.masses[:-1, 0]

@@ -44,8 +44,9 @@ def _why(is_split: bool) -> LatticeosError:
 
 
 class State(PhaseSet):
-    """Molar and in SI; floats, or arrays shaped like the inputs, with any components along a further, last axis.
+    """An equilibrium state and its properties.
 
+    They are molar and in SI: floats, or arrays shaped like the inputs, with any components along a further, last axis.
     T, P and rho are attributes. h and s are zero for each pure ideal gas at 298.15 K and 100 kPa. A residual property
     is the excess over the ideal gas at the same T, rho and composition. Several phases give the average over their
     moles.
@@ -67,13 +68,13 @@ class State(PhaseSet):
     def _phase_change(self) -> PhaseChange:
         """Of the split states. One component follows Clapeyron's equation, which needs no solver."""
         dense, light = self._each_phase[0], self._each_phase[1]
-        slope = (light.h_res - dense.h_res) / (self._T * (1 / light.rho - 1 / dense.rho))
+        dPsat_dT = (light.h_res - dense.h_res) / (self._T * (1 / light.rho - 1 / dense.rho))
 
         def evaporation(k: int) -> Array:
             phase = self._each_phase[k]
-            return np.asarray(R * (phase.thermal - slope / (R * phase.rho)) ** 2 / phase.slope)
+            return np.asarray(R * (phase.reduced_dP_dT - dPsat_dT / (R * phase.rho)) ** 2 / phase.reduced_dP_drho)
 
-        change = PhaseChange(np.zeros(self._T.shape), np.array(slope), np.array(self._sum(evaporation)))
+        change = PhaseChange(np.zeros(self._T.shape), np.array(dPsat_dT), np.array(self._sum(evaporation)))
         if (is_mixed := self._is_split & ((self._x > 0).sum(axis=0) > 1)).any():
             for whole, part in zip(change, phase_change(self._medium.system, self._found.pick(is_mixed)), strict=True):
                 whole[is_mixed] = part
@@ -100,7 +101,7 @@ class State(PhaseSet):
 
     @_property
     def mass_density(self) -> Any:
-        """kg/m3."""
+        """In kg/m3."""
         return self._rho * self._medium.molar_mass(self._x)
 
     @_property
@@ -126,12 +127,12 @@ class State(PhaseSet):
     @_property
     def dP_drho(self) -> Any:
         """At constant T, J/mol."""
-        return self._either(lambda: R * self._T * self._phase.slope, lambda: self._phase_change.dP_drho)
+        return self._either(lambda: R * self._T * self._phase.reduced_dP_drho, lambda: self._phase_change.dP_drho)
 
     @_property
     def dP_dT(self) -> Any:
         """At constant rho, Pa/K."""
-        return self._either(lambda: R * self._phase.rho * self._phase.thermal, lambda: self._phase_change.dP_dT)
+        return self._either(lambda: R * self._phase.rho * self._phase.reduced_dP_dT, lambda: self._phase_change.dP_dT)
 
     @_property
     def a_res(self) -> Any:
@@ -140,22 +141,22 @@ class State(PhaseSet):
 
     @_property
     def u_res(self) -> Any:
-        """J/mol."""
+        """Residual internal energy, J/mol."""
         return self._average(lambda phase: phase.u_res)
 
     @_property
     def h_res(self) -> Any:
-        """J/mol."""
+        """Residual enthalpy, J/mol."""
         return self._average(lambda phase: phase.h_res)
 
     @_property
     def s_res(self) -> Any:
-        """J/(mol K)."""
+        """Residual entropy, J/(mol K)."""
         return self._average(lambda phase: phase.s_res)
 
     @_property
     def g_res(self) -> Any:
-        """J/mol."""
+        """Residual Gibbs energy, J/mol."""
         return self._average(lambda phase: phase.h_res - phase.T * phase.s_res)
 
     def _cv_res(self) -> Array:
@@ -164,12 +165,12 @@ class State(PhaseSet):
 
     @_property
     def cv_res(self) -> Any:
-        """J/(mol K)."""
+        """cv less the ideal gas's, J/(mol K)."""
         return self._cv_res()
 
     def _cp_res(self) -> Array:
         expansion_work = self._of_split(
-            lambda: R * self._phase.thermal**2 / self._phase.slope,
+            lambda: R * self._phase.reduced_dP_dT**2 / self._phase.reduced_dP_drho,
             lambda change: self._T * change.dP_dT**2 / (self._rho**2 * change.dP_drho),
         )
         return np.asarray(self._cv_res() + (expansion_work - R))
@@ -212,25 +213,25 @@ class State(PhaseSet):
 
     @_property
     def cv(self) -> Any:
-        """J/(mol K). For several phases it includes the heat that moves matter between them."""
+        """Heat capacity at constant volume, J/(mol K). Of a split, with the heat that moves matter between phases."""
         return self._cv()
 
     @_property
     def cp(self) -> Any:
-        """J/(mol K). For a mixture that boils over a range of temperatures it includes the heat of boiling."""
+        """Heat capacity at constant pressure, J/(mol K). Of a mixture that is boiling, with the heat of boiling."""
         return self._ideal(lambda gas: gas.cp(self._T)) + self._cp_res()
 
     @_property
     def speed_of_sound(self) -> Any:
         """m/s, of a single phase."""
-        stiffness = self._phase.slope + R * self._phase.thermal**2 / self._cv()
+        stiffness = self._phase.reduced_dP_drho + R * self._phase.reduced_dP_dT**2 / self._cv()
         return np.where(self._is_split, np.nan, np.sqrt(R * self._T * stiffness / self._medium.molar_mass(self._x)))
 
     @_property
     def isothermal_compressibility(self) -> Any:
         """1/Pa."""
         return self._of_split(
-            lambda: 1 / (self._phase.rho * R * self._T * self._phase.slope),
+            lambda: 1 / (self._phase.rho * R * self._T * self._phase.reduced_dP_drho),
             lambda change: 1 / (self._rho * change.dP_drho),
         )
 
@@ -238,7 +239,7 @@ class State(PhaseSet):
     def expansivity(self) -> Any:
         """(dv/dT at constant P) / v, 1/K."""
         return self._of_split(
-            lambda: self._phase.thermal / (self._T * self._phase.slope),
+            lambda: self._phase.reduced_dP_dT / (self._T * self._phase.reduced_dP_drho),
             lambda change: change.dP_dT / (self._rho * change.dP_drho),
         )
 
@@ -248,8 +249,9 @@ class State(PhaseSet):
 
         def single() -> Array:
             phase = self._phase
-            heat = np.where(phase.slope == 0, 0.0, self._cv() * phase.slope) + R * phase.thermal**2
-            return np.asarray(phase.throttling / heat)
+            stiffness = phase.reduced_dP_drho
+            heat = np.where(stiffness == 0, 0.0, self._cv() * stiffness) + R * phase.reduced_dP_dT**2
+            return np.asarray(phase.joule_thomson_numerator / heat)
 
         def split() -> Array:
             dP_drho, dP_dT, _ = self._phase_change

@@ -10,10 +10,18 @@ import numpy as np
 
 from ..arrays import Array, quiet
 
-Miss: TypeAlias = Callable[[Array, Array], Array]  # (T or P, indices of the states) -> values; NaN where it fails
+Objective: TypeAlias = Callable[[Array, Array], Array]  # (T or P, indices of the states) -> values; NaN where it fails
 
-_LONGEST_STRIDE = 0.3  # in the logarithm; longer ones would leap over a model's whole range
-_DETOURS = (0.5, 0.2, 0.8)  # shares of the bracket to try, one after another, where the function fails inside it
+# Strides are in the logarithm of T or P.
+_LONGEST_STRIDE = 0.3  # longer ones would leap over a model's whole range
+_SHORTEST_STRIDE = 1e-6  # a walk that has had to slow down so much stands at the edge of that range
+_BACK_OFF = 0.25  # what is left of a stride after the function has failed at its end
+_MAX_STRIDES = 60  # enough for a factor of 1e7
+
+_MAX_NARROWINGS = 200  # bisection alone takes about 50 to reach neighbouring floats
+_SMOOTH_NARROWINGS = 12  # false position is done by then unless the function jumps; after that, two in three bisect
+_LEAST_MOVE = 0.27  # of the wanted width: so that a point next to the zero is followed by one across it
+_DETOURS = (0.5, 0.2, 0.8)  # places in the bracket to try, one after another, where the function fails inside it
 
 
 class Resolution(NamedTuple):
@@ -28,28 +36,30 @@ NEIGHBOURING_FLOATS = Resolution(wanted=1.5e-15, tolerated=0.0)
 
 @quiet
 def find_zero(
-    miss: Miss, start: Array, value: Array, first_step: float, resolution: Resolution = NEIGHBOURING_FLOATS
+    objective: Objective, start: Array, value: Array, first_step: float, resolution: Resolution = NEIGHBOURING_FLOATS
 ) -> tuple[Array, Array]:
-    """From a positive `start`, where the rising function `miss` has `value`, to two points around its zero or jump.
+    """Walk from a positive `start`, where the rising `objective` has `value`, and enclose its zero or its jump.
 
-    Returns them and the values there, each of shape (2, n), the better one last. NaN if there is no zero.
+    Returns two points and the values there, each of shape (2, n), the better one last. NaN if there is no zero.
     """
     ends = np.array([start, start])
     values = np.array([value, value])
     step = np.where(value > 0, -first_step, first_step)
-    i = np.flatnonzero(abs(value) > 0)
-    for _ in range(60):  # walk away until the sign changes, and back off from where the model fails
-        if not len(i):
+    walking = np.flatnonzero(abs(value) > 0)
+    for _ in range(_MAX_STRIDES):
+        if not len(walking):
             break
-        new = ends[1, i] * np.exp(step[i])
-        found = miss(new, i)
-        ok = ~np.isnan(found)
-        j = i[ok]
-        ends[:, j] = ends[1, j], new[ok]
-        values[:, j] = values[1, j], found[ok]
-        step[i] = np.where(ok, np.clip(2 * step[i], -_LONGEST_STRIDE, _LONGEST_STRIDE), 0.25 * step[i])
-        i = i[~(values[0, i] * values[1, i] <= 0) & (abs(step[i]) > 1e-6)]
-    return close_in(miss, ends, values, resolution)
+        new = ends[1, walking] * np.exp(step[walking])
+        found = objective(new, walking)
+        is_defined = ~np.isnan(found)
+        moved = walking[is_defined]
+        ends[:, moved] = ends[1, moved], new[is_defined]
+        values[:, moved] = values[1, moved], found[is_defined]
+        longer = np.clip(2 * step[walking], -_LONGEST_STRIDE, _LONGEST_STRIDE)
+        step[walking] = np.where(is_defined, longer, _BACK_OFF * step[walking])
+        has_crossed = values[0, walking] * values[1, walking] <= 0
+        walking = walking[~has_crossed & (abs(step[walking]) > _SHORTEST_STRIDE)]
+    return narrow_bracket(objective, ends, values, resolution)
 
 
 def _width(ends: Array) -> Array:
@@ -57,33 +67,36 @@ def _width(ends: Array) -> Array:
 
 
 @quiet
-def close_in(miss: Miss, ends: Array, values: Array, resolution: Resolution) -> tuple[Array, Array]:
-    """Narrow pairs of positive `ends`, at which `miss` has `values` of opposite sign. Returns as `find_zero` does.
+def narrow_bracket(objective: Objective, ends: Array, values: Array, resolution: Resolution) -> tuple[Array, Array]:
+    """Narrow pairs of positive `ends`, at which `objective` has `values` of opposite sign. Both are overwritten.
 
-    It is Anderson and Bjorck's false position in the reciprocal, with bisection where that is slow.
+    Returns as `find_zero` does. It is the false position of Anderson and Bjorck (BIT 13 (1973) 253) in 1/T or 1/P, with
+    bisection where that is slow.
     """
     ends[:, ~(values[0] * values[1] <= 0)] = np.nan
-    weight = np.ones(ends.shape[1])
+    damping = np.ones(ends.shape[1])  # of the value at the older end
     failures = np.zeros(ends.shape[1], dtype=int)  # in a row
     i = np.flatnonzero((values != 0).all(axis=0) & (_width(ends) > resolution.wanted))
-    for count in range(200):
+    for count in range(_MAX_NARROWINGS):
         if not len(i):
             break
         a, b = ends[:, i]
         fa, fb = values[:, i]
-        share = fb / (fb - fa * weight[i]) if count < 12 or count % 3 == 0 else 0.5
+        bisects = count >= _SMOOTH_NARROWINGS and count % 3 != 0
+        weight = 0.5 if bisects else fb / (fb - fa * damping[i])  # of 1/a in the new point
         if failures.any():
-            share = np.where(failures[i] > 0, np.take(_DETOURS, failures[i] - 1), share)
-        least = 0.27 * resolution.wanted * b / abs(a - b)
-        new = b + (a - b) * np.clip(share * b / (a + share * (b - a)), least, 1 - least)
-        found = miss(new, i)
+            weight = np.where(failures[i] > 0, np.take(_DETOURS, failures[i] - 1), weight)
+        least = _LEAST_MOVE * resolution.wanted * b / abs(a - b)
+        new = b + (a - b) * np.clip(weight * b / (a + weight * (b - a)), least, 1 - least)
+        found = objective(new, i)
         has_failed = np.isnan(found)
         failures[i] = np.where(has_failed, failures[i] + 1, 0)
         if has_failed.any():  # keep the bracket as it is
-            new, found = np.where(has_failed, b, new), np.where(has_failed, fb, found)
+            new = np.where(has_failed, b, new)
+            found = np.where(has_failed, fb, found)
         crossed = found * fb < 0
         shrink = 1 - found / fb
-        weight[i] = np.where(crossed, 1.0, weight[i] * np.where(shrink > 0, shrink, 0.5))
+        damping[i] = np.where(crossed, 1.0, damping[i] * np.where(shrink > 0, shrink, 0.5))
         other = np.where(crossed, b, a)
         ends[:, i] = other, new
         values[:, i] = np.where(crossed, fb, fa), found

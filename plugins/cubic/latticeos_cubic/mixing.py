@@ -43,28 +43,34 @@ def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
 
 @attrs.frozen
 class VanDerWaals(lo.MixingRule):
-    """The mixture is one Peng-Robinson fluid, with
+    """The mixture is one Peng-Robinson fluid, with dimensionless k and l in
 
-    a = sum_ij x_i x_j (1 - k_ij) sqrt(a_i a_j),   b = sum_ij x_i x_j (1 - l_ij) (b_i + b_j) / 2
+        a = sum_ij x_i x_j (1 - k_ij) sqrt(a_i a_j),   b = sum_ij x_i x_j (1 - l_ij) (b_i + b_j) / 2
+
+    Peng and Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59, who have no l. It suits nonpolar and slightly polar fluids.
     """
 
-    name, model, component = "van_der_waals", "pr", CriticalConstants
+    name = "van_der_waals"
+    model = "pr"
+    component = CriticalConstants
     default = True
     fallback = True  # a plugin that brought the first rule for `pr` keeps its place
 
-    k: Sequence[Sequence[Any]] = lo.parameter(default=0.0, bounds=(-2, 1), description="shortfall of the unlike a")
+    k: Sequence[Sequence[Any]] = lo.parameter(default=0.0, bounds=(-2, 1), description="binary parameter k_ij of a")
     l: Sequence[Sequence[Any]] = lo.parameter(  # noqa: E741
-        default=0.0, bounds=(-2, 0.99), fixed=True, description="shortfall of the unlike b"
+        default=0.0, bounds=(-2, 0.99), fixed=True, description="binary parameter l_ij of b"
     )
 
     def packing(self, s: lo.MixtureConditions) -> Any:
-        c, b = s.molar_concentrations, [each.b for each in s.components]
+        c = s.molar_concentrations
+        b = [each.b for each in s.components]
         # As l is symmetric, b_i may stand for the mean. In this form the double sum costs nothing where l is zero.
         shortfalls = [b_i * _dot(c, row) for b_i, row in zip(b, self.l, strict=True)]
         return _dot(c, b) - _dot(c, shortfalls) / sum(c)
 
     def f_res(self, s: lo.MixtureConditions) -> Any:
-        c, eta = s.molar_concentrations, self.packing(s)
+        c = s.molar_concentrations
+        eta = self.packing(s)
         roots = [
             c_i * root_of_attraction(s.T, each.Tc, each.Pc, each.omega)
             for c_i, each in zip(c, s.components, strict=True)

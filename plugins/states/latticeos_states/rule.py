@@ -1,4 +1,4 @@
-"""The rule."""
+"""A corresponding-states mixing rule for any pure-fluid models."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -41,48 +41,51 @@ class CorrespondingStates(lo.MixingRule):
         a_res = sum_i (x_i vc_i / V) a_res_i(T_i, 1 / v_i)
 
     So the components reach their critical points together, and close packing together. The rule is our own. For
-    Peng-Robinson components it is the van der Waals rule, so a Peng-Robinson k is a good start.
+    Peng-Robinson components it is very nearly the van der Waals rule, so a Peng-Robinson k is a good start.
     """
 
-    name, model, component = "states", "*", Scales
+    name = "states"
+    model = "*"
+    component = Scales
     default = True
 
     k: Sequence[Sequence[Any]] = lo.parameter(
-        default=0.0, bounds=(-2, 1), description="shortfall of the unlike attraction"
+        default=0.0, bounds=(-2, 1), description="binary parameter k_ij of the attraction"
     )
     l: Sequence[Sequence[Any]] = lo.parameter(  # noqa: E741
-        default=0.0, bounds=(-2, 0.99), fixed=True, description="shortfall of the unlike volume"
+        default=0.0, bounds=(-2, 0.99), fixed=True, description="binary parameter l_ij of the volume"
     )
 
     # Sums are over concentrations c_i = x_i rho, so each carries a power of rho that cancels in the end.
 
-    def _size(self, s: lo.MixtureConditions) -> Any:
-        """W rho. As l is symmetric, vc_i may stand for the mean; so the double sum costs nothing where l is zero."""
-        c, vc = s.molar_concentrations, [each.vc for each in s.components]
+    def _W_rho(self, s: lo.MixtureConditions) -> Any:
+        """As l is symmetric, vc_i may stand for the mean; so the double sum costs nothing where l is zero."""
+        c = s.molar_concentrations
+        vc = [each.vc for each in s.components]
         return _dot(c, vc) - _pair_sum(c, lambda i, j: self.l[i][j] * vc[i]) / sum(c)
 
     def _temperatures(self, s: lo.MixtureConditions) -> list[Any]:
         """Each T_i."""
         c = s.molar_concentrations
         roots = [c_i * (np.sqrt(each.vc) * each.attraction(s.T)) for c_i, each in zip(c, s.components, strict=True)]
-        theta = np.sqrt(_pair_sum(roots, lambda i, j: 1 - self.k[i][j]) / (sum(c) * self._size(s)))
+        theta = np.sqrt(_pair_sum(roots, lambda i, j: 1 - self.k[i][j]) / (sum(c) * self._W_rho(s)))
         return [each.temperature(theta) for each in s.components]
 
     def packing(self, s: lo.MixtureConditions) -> Any:
         c = s.molar_concentrations
-        return self._size(s) * _dot(c, [each.b for each in s.components]) / _dot(c, [each.vc for each in s.components])
+        return self._W_rho(s) * _dot(c, [each.b for each in s.components]) / _dot(c, [each.vc for each in s.components])
 
     def f_res(self, s: lo.MixtureConditions, fluids: Sequence[Any]) -> Any:  # type: ignore[override]
         c = s.molar_concentrations
         volumes = [c_i * each.vc for c_i, each in zip(c, s.components, strict=True)]
-        V = sum(volumes)
-        B = _dot(c, [each.b for each in s.components])
-        u = (V / self._size(s) - B) / (V - B)
+        V_rho = sum(volumes)
+        B_rho = _dot(c, [each.b for each in s.components])
+        u = (V_rho / self._W_rho(s) - B_rho) / (V_rho - B_rho)
         energies = [
             fluid.a_res(T_i, 1 / (each.b + u * (each.vc - each.b)))
             for fluid, each, T_i in zip(fluids, s.components, self._temperatures(s), strict=True)
         ]
-        return _dot(volumes, energies) * (sum(c) / V)
+        return _dot(volumes, energies) * (sum(c) / V_rho)
 
     @classmethod
     def cautions(cls, components: Mapping[str, lo.Fluid]) -> Iterator[str]:

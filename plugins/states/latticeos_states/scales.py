@@ -38,7 +38,7 @@ class Scales(lo.Component):
         if not b < 1 / critical.rho:
             raise lo.InputError(f"at {_COLD} Tc {fluid.model} cannot reach its own critical density. {_REMEDY}")
         omega = -1 - math.log10(P / critical.P)
-        kappa = 0.37464 + 1.54226 * omega - 0.26992 * omega**2
+        kappa = 0.37464 + 1.54226 * omega - 0.26992 * omega**2  # Ind. Eng. Chem. Fundam. 15 (1976) 59
         return {"Tc": critical.T, "vc": 1 / critical.rho, "b": b, "kappa": max(kappa, 0.0)}
 
     def attraction(self, T: Any) -> Any:

@@ -1,13 +1,15 @@
 """How a split state answers a change of temperature or volume, as matter moves between its phases.
 
-With t = ln T, potentials m_i = ln c_i + df/dc_i and H their Hessian, all phases k keep equal m and p:
+With t = ln T, p = P/RT, potentials m_i = ln c_i + df/dc_i and H their Hessian, all phases k keep equal m and p:
 
     dc_k = H_k^-1 (dm - dm_k/dt dt)          each phase follows the common potentials
     c_k . dm - dp = df_k/dt dt               Gibbs-Duhem
     sum V_k dc_k + c_k dV_k = 0              no matter is gained
     sum dV_k = dV
 
-This linear system is solved once for dt = 1 and once for dV = 1.
+This linear system is solved once for dt = 1 and once for dV = 1. The transfer of matter then adds to cv/R
+
+    sum_k dm_k/dt . V_k H_k^-1 (dm_k/dt - dm)  -  sum_k df_k/dt dV_k
 """
 
 from collections.abc import Sequence
@@ -23,6 +25,8 @@ from .equation import TracedMixture, unit_vector
 from .equilibrium import TRACE, Equilibrium
 from .system import System
 
+_PRESENT = 1e10 * TRACE  # an absent component is solved as a trace, which one phase may enrich this much
+
 
 class PhaseChange(NamedTuple):
     dP_drho: Array
@@ -30,7 +34,7 @@ class PhaseChange(NamedTuple):
     latent_cv: Array  # what the transfer of matter adds to the mean cv of the phases
 
 
-def _warming(mixture: TracedMixture, T: Number, i: Number, *c: Number) -> Sequence[Number]:
+def _temperature_derivatives(mixture: TracedMixture, T: Number, i: Number, *c: Number) -> Sequence[Number]:
     """df/dt, and its derivative by c_i."""
     shift, scale = engine.variable(), engine.variable()
     moved = [x + shift * along for x, along in zip(c, unit_vector(i, len(c)), strict=True)]
@@ -60,34 +64,37 @@ def phase_change(system: System, states: Equilibrium) -> PhaseChange:
 
 def _respond(system: System, states: Equilibrium, n_phases: int) -> PhaseChange:
     """In here states lie along the first axis, as np.linalg wants. The unknowns are dm, each rho_k dV_k, and dp."""
-    T, n = states.T, len(system.masses)
+    T = states.T
+    n = len(system.masses)
     x = np.maximum(states.fractions[:n_phases], TRACE)
     matrix = np.zeros((len(T), n + n_phases + 1, n + n_phases + 1))
-    causes = np.zeros((len(T), n + n_phases + 1, 2))  # dt = 1, then dV = 1
-    causes[:, -1, 1] = 1.0
-    frozen_heat = np.zeros(len(T))
+    right_sides = np.zeros((len(T), n + n_phases + 1, 2))  # dt = 1, then dV = 1
+    right_sides[:, -1, 1] = 1.0
+    cv_at_fixed_potentials = np.zeros(len(T))
     for k in range(n_phases):
         c = states.rho[k] * x[k]
-        energy_slope, potential_slopes = system.kernel(_warming, 2)(T, np.arange(n)[:, None], *c)
+        df_dt, dm_dt = system.kernel(_temperature_derivatives, 2)(T, np.arange(n)[:, None], *c)
         scaled_hessian = np.eye(n) + (c[:, None] * system.residual(T, c).hessian).transpose(2, 0, 1)
-        uptake = _solve(scaled_hessian, (states.amount[k] * x[k]).T[:, :, None] * np.eye(n))  # V_k H_k^-1
-        expelled = np.einsum("sij,js->si", uptake, potential_slopes)
-        frozen_heat += np.einsum("si,is->s", expelled, potential_slopes)
+        V_H_inverse = _solve(scaled_hessian, (states.amount[k] * x[k]).T[:, :, None] * np.eye(n))
+        V_H_inverse_dm_dt = np.einsum("sij,js->si", V_H_inverse, dm_dt)
+        cv_at_fixed_potentials += np.einsum("si,is->s", V_H_inverse_dm_dt, dm_dt)
 
-        matrix[:, :n, :n] += uptake
+        matrix[:, :n, :n] += V_H_inverse
         matrix[:, :n, n + k] = matrix[:, n + k, :n] = x[k].T
         matrix[:, n + k, -1] = -1 / states.rho[k]
         matrix[:, -1, n + k] = 1 / states.rho[k]
-        causes[:, :n, 0] += expelled
-        causes[:, n + k, 0] = energy_slope[0] / states.rho[k]
+        right_sides[:, :n, 0] += V_H_inverse_dm_dt
+        right_sides[:, n + k, 0] = df_dt[0] / states.rho[k]
 
     scales = np.ones((len(T), n + n_phases + 1, 1))
     scales[:, :n, 0] = x.max(axis=0).T  # so that the balance of a trace weighs as much as any other
-    changes = _solve(matrix / scales, causes / scales)
+    changes = _solve(matrix / scales, right_sides / scales)
+    dp_dt, dp_dV = changes[:, -1].T
+    transfer = (right_sides[:, :-1, 0] * changes[:, :-1, 0]).sum(axis=1)
     volume = (states.amount / states.rho)[:n_phases].sum(axis=0)
-    n_present = (x.max(axis=0) > 1e10 * TRACE).sum(axis=0)
+    n_present = (x.max(axis=0) > _PRESENT).sum(axis=0)
     return PhaseChange(
-        dP_drho=np.where(n_phases > n_present, 0.0, -R * T * changes[:, -1, 1] * volume**2),  # by the phase rule
-        dP_dT=states.P / T + R * changes[:, -1, 0],
-        latent_cv=R * (frozen_heat - (causes[:, :-1, 0] * changes[:, :-1, 0]).sum(axis=1)),
+        dP_drho=np.where(n_phases > n_present, 0.0, -R * T * dp_dV * volume**2),  # by the phase rule
+        dP_dT=states.P / T + R * dp_dt,
+        latent_cv=R * (cv_at_fixed_potentials - transfer),
     )

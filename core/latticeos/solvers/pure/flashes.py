@@ -44,11 +44,11 @@ def saturation_at_pressure(phase_map: PhaseMap, P: Array) -> Array:
         if critical:
             value[abs(value) < 1e-13] = 0.0
 
-        def miss(T: Array, i: Array, curve: Callable[[Array], Array] = curve, target: Array = target) -> Array:
+        def deviation(T: Array, i: Array, curve: Callable[[Array], Array] = curve, target: Array = target) -> Array:
             found: Array = curve(T)[3] - target[i]
             return np.where(abs(found) < 2e-16 * abs(target[i]), 0.0, found)
 
-        ends, values = find_zero(miss, np.repeat(start, len(todo)), value, 0.1)
+        ends, values = find_zero(deviation, np.repeat(start, len(todo)), value, 0.1)
         solved = (abs(values[1]) < 1e-10 + 1e-13 * abs(target)) & ~np.isnan(ends[1])
         T = ends[1, solved]
         out[:, todo[solved]] = T, *curve(T)[1:3]
@@ -84,7 +84,7 @@ def split_at_pressure(
         return Split(T, P, dense, light, fraction)
     P_single, wanted = P[single], target[single]
 
-    def miss(T: Array, i: Array) -> Array:
+    def deviation(T: Array, i: Array) -> Array:
         found = quantity(T, phase_map.density(T, P_single[i]), P_single[i]) - wanted[i]
         return np.where(abs(found) < 2e-15 * abs(wanted[i]), 0.0, found)  # further steps would chase rounding
 
@@ -92,8 +92,8 @@ def split_at_pressure(
     value = np.where(wanted < of_dense[single], of_dense[single], of_light[single]) - wanted
     unsaturated = np.flatnonzero(np.isnan(value))
     start[unsaturated] = 1.02 * phase_map.critical.T if phase_map.critical else 300.0
-    value[unsaturated] = miss(start[unsaturated], unsaturated)
-    ends, values = find_zero(miss, start, value, 0.05)
+    value[unsaturated] = deviation(start[unsaturated], unsaturated)
+    ends, values = find_zero(deviation, start, value, 0.05)
     T[single], dense[single], light[single], fraction[single] = ends[1], np.nan, np.nan, np.nan
     solved = ~np.isnan(ends[1])
     i, ends, values = single[solved], ends[:, solved], values[:, solved]

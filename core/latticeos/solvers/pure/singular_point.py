@@ -12,9 +12,10 @@ _NOISY_T, _NOISY_RHO = 5e-11, 5e-4  # within these the second derivative by T is
 
 
 class SingularPoint(NamedTuple):
-    """Derivatives may diverge here. T and rho may be arrays, with NaN for states that have no such point.
+    """A critical point that a transform imposes, at which derivatives may diverge.
 
-    Below it the gap between the densities goes as (1 - T/Tc)^beta, and dP/drho as (1 - T/Tc)^gamma.
+    Below it the gap between the densities goes as (1 - T/Tc)^beta, and dP/drho as (1 - T/Tc)^gamma. T and rho may be
+    arrays, with NaN for states that have no such point.
     """
 
     T: Any
