@@ -106,3 +106,31 @@ def test_a_fluid_and_a_polymer_take_each_others_parameters(model):
         lo.polymer(model=model, values=fluid.parameters)
     with pytest.raises(lo.InputError, match="give one form, not both"):
         lo.polymer(model=model, values={**fluid.parameters, "P_star": 5e8}, molar_mass=50.0)
+
+
+@attrs.frozen
+class StrongerPairing(Pairing):
+    name = "stronger_pairing"
+
+    def a_res(self, s):
+        return 2 * super().a_res(s)
+
+
+@attrs.frozen
+class StrongerStiffening(Stiffening):
+    name = "stronger_stiffening"
+
+    def a_res(self, s):
+        return 2 * super().a_res(s)
+
+
+def test_a_share_that_contradicts_the_terms_own_energy_is_warned_of():
+    registry = registry_with(StrongerPairing)
+    fluid = lo.fluid("propane", "sl", registry=registry).with_model("sl+stronger_pairing", strength=0.5)
+    with pytest.warns(lo.LatticeosWarning, match=r"contradicts itself: in pure propane .* -0\.175, .* -0\.35\."):
+        lo.mixture([lo.fluid("methane", "sl", registry=registry), fluid])
+
+
+def test_a_form_for_chains_that_belongs_to_another_energy_is_refused():
+    with pytest.raises(lo.InputError, match="changes a_res but inherits a_res_per_segment"):
+        lo.polymer(model="sl+stronger_stiffening", registry=registry_with(StrongerStiffening), theta=20.0, **PS)

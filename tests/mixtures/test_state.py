@@ -247,3 +247,21 @@ def test_a_temperature_that_rests_on_an_extrapolated_heat_capacity_is_warned_of(
     fluid = lo.fluid("methane", "pr", ideal_gas=lo.IdealGas(35.0, T_max=400.0), valid_range=lo.ValidRange())
     with pytest.warns(lo.ExtrapolationWarning, match="heat capacity"):
         fluid.state(P=1e5, h=35.0 * 300)
+
+
+@pytest.mark.parametrize(
+    ("T", "P", "x", "phase", "words"),
+    [
+        (300.0, 1e5, 0.5, "liquid", "one is a liquid"),
+        (195.0, 1e6, 0.1, "liquid", "gas above"),
+        (195.0, 1e6, 0.1, "stable", "gas above"),
+    ],
+)
+def test_an_excess_warns_where_something_is_too_hot_to_be_a_liquid(T, P, x, phase, words):
+    with pytest.warns(lo.LatticeosWarning, match=words):
+        GASES.excess(T, P, x, phase)
+
+
+def test_a_model_in_the_place_of_the_rule_is_named_as_such():
+    with pytest.raises(lo.UnknownNameError, match="model='pr'"):
+        lo.mixture(["methane", "propane"], "pr")

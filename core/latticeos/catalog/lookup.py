@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..errors import InputError, UnknownNameError, warn
 from ..models import Fluid, Model
 from ..models import model as compose
+from ..models.cautions import cautions
 from ..models.medium import medium_of
 from ..models.parameter_table import as_mapping
 from ..models.polymers import Polymer, polymer_values
@@ -209,10 +210,10 @@ def assemble(
     names_no_model: bool = False,
 ) -> "Mixture":
     """A new mixture, after the warnings that its rule has for these components."""
-    from ..models.mixtures import Mixture, cautions
+    from ..models.mixtures import Mixture
 
     mixed = Mixture(components, rule, values)
-    for text in cautions(mixed):
+    for text in cautions(medium_of(mixed), dict(zip(mixed.names, components, strict=True))):
         warn(text)
     return Mixture(components, rule, values, default_model_remark(mixed)) if names_no_model else mixed
 

@@ -22,6 +22,12 @@ def _declared(parts: Sequence[Part]) -> dict[str, Parameter]:
     return {f"{part.name}.{key}": spec for part in parts for key, spec in parameters_of(part.cls).items()}
 
 
+def _is_outdated(cls: type, method: str) -> bool:
+    """Whether a term inherits this method from a class whose a_res it has replaced."""
+    nearest = next(owner for owner in cls.__mro__ if method in vars(owner) or "a_res" in vars(owner))
+    return method not in vars(nearest)
+
+
 class Composition:
     """What stands behind a `Model`. `name` is as it was written, and `key` has its terms in canonical order."""
 
@@ -110,6 +116,11 @@ class ChainForm:
                 raise InputError(
                     f"the model {self._composition.name} cannot describe {name}: the term {part.name} gives no limit "
                     "per segment. Leave it out, or define a_res_per_segment(self, s) in it."
+                )
+            if _is_outdated(part.cls, "a_res_per_segment"):
+                raise InputError(
+                    f"the model {self._composition.name} cannot describe {name}: the term {part.name} changes a_res "
+                    "but inherits a_res_per_segment. Define that too."
                 )
             needed = [*parameter_names(part), *shared_sources(part, parts).values()]
             if lacking := [each for each in needed if each not in self.makeup.value_names]:

@@ -16,7 +16,8 @@ _DENSEST = 5e4  # kg/m3 at close packing: more than any fluid, yet less than hyd
 def check_types(details: Mapping[str, Any]) -> None:
     for key, kind in (("ideal_gas", IdealGas), ("substance", Substance), ("source", str), ("valid_range", ValidRange)):
         if not isinstance(details.get(key), kind | None):
-            raise InputError(f"{key} must be of type {kind.__name__}, not {details[key]!r}")
+            hint = ": take lo.fluid(name).substance" if kind is Substance else ""
+            raise InputError(f"{key} must be of type {kind.__name__}, not {details[key]!r}{hint}")
 
 
 def checked_details(**details: Any) -> dict[str, Any]:

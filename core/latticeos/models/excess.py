@@ -14,7 +14,7 @@ from .requests import unwrap
 from .results import Excess
 from .states import State
 
-_UNLIKE_PHASES = "So the excess includes a change of phase; for that of the liquid solution alone, give phase='liquid'."
+_ASK_FOR_LIQUIDS = "; where all can be liquids, phase='liquid' gives that of the solution alone"
 
 
 def _pure_state(name: str, fluid: Fluid, mixed: State, phase: str, errors: str) -> State:
@@ -24,23 +24,25 @@ def _pure_state(name: str, fluid: Fluid, mixed: State, phase: str, errors: str) 
         raise type(error)(f"an excess property refers to pure {name}, which fails: {error}") from None
 
 
-def _warn_of_unlike_phases(names: Sequence[str], fluids: Sequence[Fluid], mixed: State, pure: Sequence[State]) -> None:
+def _unlike_phases(names: Sequence[str], fluids: Sequence[Fluid], mixed: State, pure: Sequence[State]) -> str | None:
+    """How the mixture and a pure component differ in phase; None if none does."""
     if np.any(np.greater(mixed.vapor_fraction, 0)):
-        warn(f"the mixture is partly vapour there. {_UNLIKE_PHASES}")
-        return
+        return "the mixture is partly vapour there"
     for name, fluid, state in zip(names, fluids, pure, strict=True):
-        critical = constituent_of(fluid).phase_map.critical
-        if critical and np.any((state.T < critical.T) & (state.is_liquid != mixed.is_liquid)):
-            warn(f"of the mixture and pure {name}, one is a liquid there and the other is not. {_UNLIKE_PHASES}")
-            return
+        if critical := constituent_of(fluid).phase_map.critical:
+            if np.any((state.T < critical.T) & (state.is_liquid != mixed.is_liquid)):
+                return f"of the mixture and pure {name}, one is a liquid there and the other is not"
+            if np.any((state.T >= critical.T) & (state.rho < critical.rho) & mixed.is_liquid):
+                return f"the mixture is a liquid there, and pure {name} is a gas above its critical temperature"
+    return None
 
 
 @quiet
 def excess(names: Sequence[str], fluids: Sequence[Fluid], mixed: State, phase: str, errors: str) -> Excess:
     """Of a state of the mixture, over the pure fluids in the same `phase`. The ideal gases cancel."""
     pure = [_pure_state(name, fluid, mixed, phase, errors) for name, fluid in zip(names, fluids, strict=True)]
-    if phase in ("stable", "homogeneous"):
-        _warn_of_unlike_phases(names, fluids, mixed, pure)
+    if difference := _unlike_phases(names, fluids, mixed, pure):
+        warn(f"{difference}. So the excess includes a change of phase{'' if phase == 'liquid' else _ASK_FOR_LIQUIDS}.")
     x = mixed.x
 
     def of_pure(name: str) -> Array:

@@ -103,7 +103,7 @@ def saturation_at_temperature(fluid: Constituent, T: float, *_: float) -> Lattic
     if phase_map.critical and T > phase_map.T_end:
         digits = 2 if T - phase_map.critical.T > 0.01 else 12
         return SupercriticalError(f"above this model's critical temperature, {phase_map.critical.T:.{digits}f} K")
-    _, n_transitions = phase_map.saturation(np.array([T]))
+    _saturated, n_transitions = phase_map.saturation(np.array([T]))
     if n_transitions[0] == 0 and _isotherm(fluid, T).transitions.regular[0]:
         return NoSolutionError("this model has a single fluid phase at this temperature")
     return unresolved(fluid, T)

@@ -164,7 +164,7 @@ class Medium:
         return label
 
     def _subject(self, i: int) -> str:
-        return "the fluid" if len(self.names) == 1 else self.names[i]
+        return "the fluid" if len(self.names) == 1 else f"{self.names[i]} (component {i + 1})"
 
     @functools.cached_property
     def ideal_gases(self) -> list[IdealGas]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..errors import InputError, warn
-from ..plugin_api.terms import defines
 from ..solvers.mixture.equilibrium import TRACE, Equilibrium
 from ..solvers.mixture.homogeneous import residual_state
 from . import failures, sorption
@@ -23,7 +22,6 @@ from .equilibria import Method, at_pressure, check_phase, find_phases, on_bounda
 from .excess import excess
 from .fluids import Fluid, Model
 from .medium import Medium, constituent_of, medium_of, prepare_for_rule
-from .mixing import added_parts, blame_rule
 from .one_flash import OneFlash
 from .parameter_table import ParameterTable, as_mapping, real_number
 from .polymers import Polymer
@@ -378,22 +376,3 @@ def remarks(mixture: Mixture) -> list[str]:
     if np.any(has_value):
         found.append("Its binary parameters are as given or fitted; they hold only for this rule and these pure sets.")
     return found + ([mixture._remark] if mixture._remark else [])
-
-
-def cautions(mixture: Mixture) -> list[str]:
-    """Warnings for whoever puts these components together under this rule."""
-    medium = medium_of(mixture)
-    rule = medium.rule
-    assert rule is not None
-    with blame_rule(rule):
-        found = list(rule.cls.cautions(mixture._by_name))
-    if rule.is_generic and len(mixture.names) > 1:
-        parts = added_parts(rule, [each.makeup for each in medium.constituents])
-        found += [
-            f"the mixing rule {rule.cls.name!r} sees only whole pure models, so it ignores how the term {part.name} "
-            "joins unlike molecules. To keep that, give all components one classical term that has a rule, and no "
-            "transform."
-            for part in parts
-            if defines(part.cls, "mixture_f_res")
-        ]
-    return found

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..errors import InputError, LatticeosError, PluginError, unknown_name
+from ..errors import InputError, LatticeosError, PluginError, UnknownNameError, unknown_name
 from ..plugin_api.mixing import ANY_MODEL, Component, MixingRule
 from ..plugin_api.registry import Registry, default_registry
 from .parsing import Part, parse
@@ -116,7 +116,7 @@ def polymer_rule(parts: Sequence[Part], registry: Registry) -> Rule:
     raise InputError(f"the model {polymer.model} cannot describe a polymer: {cause}.")
 
 
-def find_rule(candidates: Sequence[Candidate], registries: Iterable[Registry], name: str | None = None) -> Rule:
+def find_rule(candidates: Sequence[Candidate], registries: Sequence[Registry], name: str | None = None) -> Rule:
     """The rule of this name. Without one: that of the classical term, if all share it; or else one for any model."""
     if not isinstance(name, str | None):
         raise InputError(f"a mixing rule is named by text, not by {type(name).__name__}")
@@ -129,7 +129,7 @@ def find_rule(candidates: Sequence[Candidate], registries: Iterable[Registry], n
         name = _default_name(applicable, candidates)
     matches = [rule for rule in applicable if _is_called(rule, name)]
     if not matches:
-        raise _refusal(name, rules, candidates)
+        raise _refusal(name, rules, candidates, registries)
     chosen, *rivals = _most_specific(matches)
     if rivals:
         owners = " and ".join(sorted(repr(rule.owner) for rule in (chosen, *rivals)))
@@ -181,11 +181,22 @@ def _nothing_fits(rules: Sequence[Rule], candidates: Sequence[Candidate]) -> Inp
     )
 
 
-def _refusal(name: str, rules: Sequence[Rule], candidates: Sequence[Candidate]) -> InputError:
+def _is_model(name: str, registry: Registry) -> bool:
+    try:
+        return bool(parse(name, registry))
+    except LatticeosError:
+        return False
+
+
+def _refusal(
+    name: str, rules: Sequence[Rule], candidates: Sequence[Candidate], registries: Sequence[Registry]
+) -> InputError:
     """Why the rule of this name does not serve."""
     if not (usable := sorted({rule.cls.name for rule in _applicable(rules, candidates)})):
         return _nothing_fits(rules, candidates)
     if not (named := [rule for rule in rules if _is_called(rule, name)]):
+        if any(_is_model(name, registry) for registry in registries):
+            return UnknownNameError(f"{name!r} is a model, not a mixing rule: give it as model={name!r}, or --model")
         return unknown_name(f"mixing rule of {_models(candidates)}", name, usable)
     nearest = max(named, key=lambda rule: sum(_obstacle(rule, candidate) is None for candidate in candidates))
     return InputError(

@@ -28,16 +28,18 @@ def _property(compute: Callable[["State"], Any]) -> Any:
         if value.ndim > state._T.ndim:
             lacking = lacking.any(axis=-1)
         if lacking.any() and (lacking := lacking & ~np.isnan(state._T)).any():
-            is_split = bool(state._is_split.flat[lacking.argmax()])
-            state._refuse(compute.__name__, np.asarray(lacking), _why(is_split))
+            n_phases = int(np.where(state._is_split, state._found.n_phases, 1).flat[lacking.argmax()])
+            state._refuse(compute.__name__, np.asarray(lacking), _why(n_phases))
         return unwrap(value)
 
     return property(read)
 
 
-def _why(is_split: bool) -> LatticeosError:
-    if is_split:
+def _why(n_phases: int) -> LatticeosError:
+    if n_phases == 2:
         return NoSolutionError("it is not defined for two phases; read it from .liquid or .vapor, or from .phases")
+    if n_phases > 2:
+        return NoSolutionError(f"it is not defined for these {n_phases} phases together; read it from each of .phases")
     return NoSolutionError(
         "it is not defined there: the state is unstable, or too near to close packing, a vacuum or a critical point"
     )
