@@ -1,4 +1,4 @@
-"""Datasets from arrays in SI."""
+"""Series from arrays in SI."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,9 +7,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, unknown_name
-from ..models.substance import Substance
-from .dataset import MASS_DENSITY, UNITS, Dataset, Series, floats
-from .identity import identify
+from .series import MASS_DENSITY, UNITS, Series, floats
 
 _STATE = ("T", "P", "rho", "phase", "x", "y")
 _MASS_BASIS = {
@@ -24,7 +22,8 @@ _NEEDS = dict.fromkeys(("density", "solubility", "swelling"), ("T", "P")) | {"bu
 _TAKES = {"density": ("phase", "x"), "cv": ("P", "rho", "phase"), "bubble_pressure": ("y",)}
 
 
-def from_arrays(fluid: str | Substance | None, molar_mass: float | str | None, arrays: Mapping[str, Any]) -> Dataset:
+def series_from_arrays(arrays: Mapping[str, Any]) -> list[Series]:
+    """One series for each measured quantity among the keywords of `Dataset.from_arrays`."""
     arrays = {name: values for name, values in arrays.items() if values is not None}
     known = [*_STATE, *UNITS, *_MASS_BASIS, "uncertainty"]
     for name in arrays:
@@ -41,8 +40,7 @@ def from_arrays(fluid: str | Substance | None, molar_mass: float | str | None, a
     for name in uncertainty:
         if name not in names:
             raise unknown_name("quantity in uncertainty:", name, names)
-    substance, mass = identify(fluid, molar_mass)
-    return Dataset([_series(name, arrays, uncertainty.get(name)) for name in names], substance, mass, "arrays")
+    return [_series(name, arrays, uncertainty.get(name)) for name in names]
 
 
 def _series(name: str, arrays: Mapping[str, Any], uncertainty: Any) -> Series:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..units import convert, is_convertible, plain_text
-from .dataset import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO, Floats
+from .series import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO, Floats
 
 MASS_CV = "J/(kg K)"
 _TARGETS = {

@@ -7,123 +7,14 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
 from ..models.substance import Substance
+from .arrays import series_from_arrays
 from .components import Components, is_called
-
-Floats = NDArray[np.float64]
-
-MOLAR_DENSITY, MASS_DENSITY, STP_RATIO = "mol/m3", "kg/m3", "cm3(STP)/cm3"
-_DENSITY = (MOLAR_DENSITY, MASS_DENSITY)
-# Each quantity's units, the usual one first. A mass basis remains only while no molar mass is known.
-UNITS: Mapping[str, tuple[str, ...]] = {
-    "vapor_pressure": ("Pa",),
-    "liquid_density": _DENSITY,
-    "vapor_density": _DENSITY,
-    "density": _DENSITY,
-    "cv": ("J/(mol K)",),
-    "critical_temperature": ("K",),
-    "critical_pressure": ("Pa",),
-    "critical_density": _DENSITY,
-    "solubility": ("kg/kg", STP_RATIO),
-    "swelling": ("1",),
-    "bubble_pressure": ("Pa",),
-}
-PHASES = ("", "liquid", "vapor")
-_ARRAYS = ("T", "P", "value", "rho", "uncertainty", "phase", "x", "y")
-
-
-@attrs.frozen(init=False, eq=False, repr=False)
-class Series:
-    """The points of one quantity, as read-only arrays of one length. What is not given is NaN, or "" for `phase`.
-
-    `uncertainty` is absolute, in `unit`. `rho` (mol/m3) is the density at which cv was measured; a cv with a
-    phase but neither P nor rho is that of the saturated phase. `x` and `y` are mole fractions of the first component.
-    """
-
-    quantity: str
-    T: Floats
-    P: Floats
-    value: Floats
-    unit: str
-    rho: Floats
-    uncertainty: Floats
-    phase: NDArray[np.str_]
-    x: Floats
-    y: Floats
-
-    def __init__(
-        self,
-        quantity: str,
-        T: ArrayLike | None = None,
-        P: ArrayLike | None = None,
-        value: ArrayLike | None = None,
-        unit: str | None = None,
-        rho: ArrayLike | None = None,
-        uncertainty: ArrayLike | None = None,
-        phase: ArrayLike | None = None,
-        x: ArrayLike | None = None,
-        y: ArrayLike | None = None,
-    ) -> None:
-        if quantity not in UNITS:
-            raise unknown_name("quantity", quantity, UNITS)
-        unit = unit or UNITS[quantity][0]
-        if unit not in UNITS[quantity]:
-            raise InputError(f"{quantity} is held in {' or '.join(UNITS[quantity])}, not {unit}")
-        shape = np.atleast_1d(floats(quantity, value)).shape
-        if value is None or len(shape) != 1:
-            raise InputError(f"{quantity}: give the values as a one-dimensional array")
-        arrays: dict[str, Any] = {"phase": np.asarray("" if phase is None else phase, dtype=str)}
-        given = {"T": T, "P": P, "value": value, "rho": rho, "uncertainty": uncertainty, "x": x, "y": y}
-        arrays |= {name: floats(name, values) for name, values in given.items()}
-        if wrong := sorted(set(arrays["phase"].ravel().tolist()) - set(PHASES)):
-            raise unknown_name("phase", wrong[0], PHASES[1:])
-        for name, array in arrays.items():
-            if array.shape not in ((), shape):
-                raise InputError(f"{quantity} has {shape[0]} values, but {name} has shape {array.shape}")
-            arrays[name] = np.broadcast_to(array, shape).copy()
-            arrays[name].flags.writeable = False
-        self.__attrs_init__(quantity=quantity, unit=unit, **arrays)
-
-    def __len__(self) -> int:
-        return len(self.value)
-
-    def __getitem__(self, index: ArrayLike | slice) -> "Series":
-        """The points that a boolean mask, indices or a slice pick out."""
-        picked: Any = index
-        arrays = {name: np.atleast_1d(getattr(self, name)[picked]) for name in _ARRAYS}
-        return Series(self.quantity, unit=self.unit, **arrays)
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Series)
-            and (self.quantity, self.unit) == (other.quantity, other.unit)
-            and all(np.array_equal(getattr(self, n), getattr(other, n), equal_nan=n != "phase") for n in _ARRAYS)
-        )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Series, attrs.astuple(self, recurse=False)
-
-    def __repr__(self) -> str:
-        return f"<Series {self}>"
-
-    def __str__(self) -> str:
-        text = f"{self.quantity} ({self.unit}): {len(self)} point{'s' * (len(self) != 1)}"
-        for values, unit in ((self.T, "K"), (self.P / 1e6, "MPa")):
-            if (known := values[np.isfinite(values)]).size:
-                text += f", {' to '.join(dict.fromkeys(f'{end:.6g}' for end in (known.min(), known.max())))} {unit}"
-        return text
-
-    def rows(self) -> list[dict[str, Any]]:
-        rows = []
-        for T, P, value, *rest in zip(*(getattr(self, name).tolist() for name in _ARRAYS), strict=True):
-            row = {"quantity": self.quantity, "T": T, "P": P, "value": value, "unit": self.unit}
-            row |= {name: None for name in ("T", "P") if math.isnan(row[name])}
-            extras = zip(_ARRAYS[3:], rest, strict=True)
-            rows.append(row | {name: v for name, v in extras if (v if name == "phase" else not math.isnan(v))})
-        return rows
+from .identity import identify
+from .series import MASS_DENSITY, MOLAR_DENSITY, UNITS, Series, joined
 
 
 @attrs.frozen(init=False, repr=False)
@@ -152,8 +43,8 @@ class Dataset:
             raise InputError(f"molar_mass must be positive, not {molar_mass}")
         parts = [_molar(part, molar_mass) for part in (series.values() if isinstance(series, Mapping) else series)]
         groups = {quantity: [part for part in parts if part.quantity == quantity and len(part)] for quantity in UNITS}
-        joined = {quantity: _join(group) for quantity, group in groups.items() if group}
-        self.__attrs_init__(joined, substance, molar_mass, source, tuple(notes))
+        by_quantity = {quantity: joined(group) for quantity, group in groups.items() if group}
+        self.__attrs_init__(by_quantity, substance, molar_mass, source, tuple(notes))
 
     @classmethod
     def from_arrays(
@@ -166,9 +57,8 @@ class Dataset:
         A density with `x` is a mixture's.
         `uncertainty` is absolute: an array where there is one quantity, else a mapping by keyword.
         """
-        from .arrays import from_arrays
-
-        return from_arrays(fluid, molar_mass, arrays)
+        substance, mass = identify(fluid, molar_mass)
+        return Dataset(series_from_arrays(arrays), substance, mass, "arrays")
 
     @property
     def series(self) -> Mapping[str, Series]:
@@ -293,28 +183,8 @@ class Dataset:
         return self._turned() if self._components.is_reversed(substances) else self
 
 
-def floats(name: str, values: ArrayLike | None) -> Floats:
-    if hasattr(values, "units") and hasattr(values, "magnitude"):
-        raise InputError(f"{name}: give plain numbers in SI, not a quantity with units")
-    try:
-        return np.asarray(math.nan if values is None else values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name}: expected numbers in SI") from None
-
-
 def _molar(series: Series, molar_mass: float | None) -> Series:
     if series.unit != MASS_DENSITY or molar_mass is None or math.isinf(molar_mass):
         return series
     value, uncertainty = series.value / molar_mass, series.uncertainty / molar_mass
     return attrs.evolve(series, value=value, uncertainty=uncertainty, unit=MOLAR_DENSITY)
-
-
-def _join(parts: list[Series]) -> Series:
-    first = parts[0]
-    if len(units := {part.unit for part in parts}) > 1:
-        remedy = "name the fluid or give its molar mass" if MASS_DENSITY in units else "convert one of them"
-        raise InputError(f"{first.quantity} is given both in {' and in '.join(sorted(units))}; {remedy}")
-    if len(parts) == 1:
-        return first
-    arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
-    return Series(first.quantity, unit=first.unit, **arrays)

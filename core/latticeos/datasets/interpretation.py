@@ -9,10 +9,10 @@ from ..errors import InputError
 from ..units import plain_text
 from .column_units import MASS_CV, to_molar
 from .columns import Layout, offer
-from .dataset import MOLAR_DENSITY, Floats, Series
 from .headers import KINDS
 from .measurements import Measurement, attach_uncertainties, measure
 from .plausibility import follows_saturation, saturated_branch
+from .series import MOLAR_DENSITY, Floats, Series
 from .tables import place, setting_value
 
 _PHASES = {

@@ -9,9 +9,9 @@ from ..errors import InputError
 from .cells import COMMA, POINT, Number, decimal_marks, is_absent, is_ambiguous, read_number, value_of
 from .column_units import find_unit, to_molar, why_not
 from .columns import Layout
-from .dataset import Floats
 from .headers import KINDS, Header, component_number
 from .plausibility import DENSEST
+from .series import Floats
 
 EXAMPLE_UNITS = {"T": "K", "P": "Pa", "density": "mol/m3", "cv": "J/mol/K", "solubility": "g/g", "swelling": "dV/V0"}
 

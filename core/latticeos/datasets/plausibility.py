@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..constants import R
 from ..errors import InputError
 from ..models.substance import Substance
-from .dataset import MASS_DENSITY, MOLAR_DENSITY, Dataset, Floats, Series
+from .dataset import Dataset
+from .series import MASS_DENSITY, MOLAR_DENSITY, Floats, Series
 
 DENSEST = {MASS_DENSITY: 25e3, MOLAR_DENSITY: 3e5}  # above osmium, and above any fluid in reach of a press
 _SATURATED = ("vapor_pressure", "liquid_density", "vapor_density")

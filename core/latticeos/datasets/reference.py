@@ -10,9 +10,10 @@ import numpy as np
 
 from ..errors import InputError, UnknownNameError, unknown_name
 from ..models.substance import Substance
-from .dataset import Dataset, Series
+from .dataset import Dataset
 from .grids import MAX_ROWS
 from .identity import identify
+from .series import Series
 
 if TYPE_CHECKING:
     from ..plugin_api.registry import Registry

@@ -18,10 +18,10 @@ from ..errors import InputError
 from ..models.substance import Substance, name_key
 from .column_units import MASS_CV, find_unit
 from .components import is_called, known_substance
-from .dataset import MASS_DENSITY, MOLAR_DENSITY, Series
 from .grids import MAX_CELLS
 from .headers import KINDS
 from .mentions import Names
+from .series import MASS_DENSITY, MOLAR_DENSITY, Series
 
 MAX_DEPTH = 50
 _PROPERTIES = {

@@ -9,7 +9,7 @@ from .. import models
 from ..catalog import find_substance
 from ..constants import R
 from ..datasets import Dataset
-from ..datasets.dataset import Series
+from ..datasets.series import Series
 from ..errors import InputError, unknown_name
 from ..models import Fluid, Model
 from ..models.parameter_table import real_number

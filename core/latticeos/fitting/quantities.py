@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..datasets import Dataset, Series
-from ..datasets.dataset import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO
+from ..datasets.series import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO
 from ..models import Fluid
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer

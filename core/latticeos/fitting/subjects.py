@@ -10,7 +10,7 @@ import numpy as np
 from .. import models
 from ..datasets import Dataset, Series
 from ..datasets.components import is_called
-from ..datasets.dataset import MASS_DENSITY
+from ..datasets.series import MASS_DENSITY
 from ..errors import InputError
 from ..models import Fluid, Model
 from ..models.binary import slope_names

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..datasets import Dataset, Series
-from ..datasets.dataset import MASS_DENSITY
+from ..datasets.series import MASS_DENSITY
 from ..errors import InputError, unknown_name
 from ..plugin_api.objectives import Objective
 from .known_constants import measured_constants

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..datasets import Dataset, Series
-from ..datasets.dataset import MASS_DENSITY, STP_RATIO
+from ..datasets.series import MASS_DENSITY, STP_RATIO
 from ..errors import InputError, warn
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
