@@ -135,6 +135,7 @@ def test_a_polymers_set_is_judged_by_a_polymers_parameters(cli, tmp_path):
         ("state methane -m sl,pr -T 250 -P 1e6", "several models"),
         ("state methane propane -m sl,pr,pr -T 250 -P 1e6 -z 0.5", "each of the 2 components"),
         ("state methane propane --source lee2010 -T 250 -P 1e6 -z 0.5", "NAME@SOURCE"),
+        ("check --model recommended", "name a fluid"),
         ("excess methane -m sl -T 250 -P 1e6", "two components"),
         ("contributions methane propane -z 0.5", "give -T"),
         ("contributions methane propane -z 0..1 -T 250", "one composition"),

@@ -9,8 +9,7 @@ from typing import Annotated, Any, TypeAlias
 import typer
 
 from ..errors import InputError, unknown_name
-from ..models import Fluid
-from ..models import model as compose
+from ..models import Fluid, Model
 from ..models.medium import constituent_of
 from ..models.mixtures import Mixture, binary_table, remarks, rule_of
 from ..models.polymers import Polymer
@@ -139,10 +138,17 @@ class SubjectOptions(OptionGroup):
             return _load(Path(names[0]), registry)
         return self._from_stored(names[0], registry)
 
-    def _from_values(self, registry: Registry) -> Fluid:
-        if self.model is None or self.source or self.base_model:
+    def model_alone(self, registry: Registry) -> Model:
+        """The model, where no fluid is named. So nothing may ask for a stored set."""
+        from ..catalog.lookup import named_model
+
+        model = named_model(self.model, registry)
+        if model is None or self.source or self.base_model:
             raise InputError("name a fluid (`latticeos fluids` lists them), or give --config FILE")
-        model = compose(self.model, registry)
+        return model
+
+    def _from_values(self, registry: Registry) -> Fluid:
+        model = self.model_alone(registry)
         if not self.overrides and any(spec.default is None for spec in model.parameters.values()):
             raise InputError(f"name a fluid, or give the values of {model} with --set name=value")
         return model.fluid(parameter_values(model, assignments(self.overrides, "--set"), None))

@@ -6,7 +6,6 @@ import attrs
 import typer
 
 from ...errors import PluginError
-from ...models import model as compose
 from ..options import FormatOption, PointsOption, TemperatureOption, registry_with
 from ..output import Format, note, show
 from ..subjects import SubjectOptions
@@ -19,8 +18,8 @@ if TYPE_CHECKING:
 def _report(chosen: SubjectOptions, temperatures: Any) -> "CheckReport":
     from ...checking.runner import check, without_subject
 
-    if chosen.is_model_alone and chosen.model:
-        model = compose(chosen.model, registry_with(chosen.parameters))
+    if chosen.is_model_alone:
+        model = chosen.model_alone(registry_with(chosen.parameters))
         values = parameter_values(model, assignments(chosen.overrides, "--set"), None)
         return check(model, values, temperatures=temperatures)
     try:
