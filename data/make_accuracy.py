@@ -8,6 +8,7 @@ import grids
 import numpy as np
 from CoolProp.CoolProp import PropsSI
 from make_library import MODELS
+from make_mixture_accuracy import accuracy_table
 from pages import number, table, write_page
 from tables import rows
 
@@ -132,9 +133,8 @@ def whole_library() -> dict[str, str]:
 def main() -> None:
     warnings.simplefilter("ignore", lo.ExtrapolationWarning)
     fluids, losses = by_fluid()
-    write_page(
-        "accuracy.md", models=by_model(), fluids=fluids, losses=losses, caloric=caloric_table(), **whole_library()
-    )
+    parts = {"models": by_model(), "fluids": fluids, "losses": losses, "caloric": caloric_table()}
+    write_page("accuracy.md", mixtures=accuracy_table(), **parts, **whole_library())
 
 
 if __name__ == "__main__":

@@ -150,3 +150,18 @@ def test_fit_many_says_when_no_scheduler_answers(cli, monkeypatch):
 )
 def test_bad_batches(cli, line, hint):
     assert hint in cli.error(2, line)
+
+
+def test_compare_and_fit_many_take_mixtures_and_polymers(cli):
+    rules = "--rule original,quadratic --restarts 0"
+    rows = cli.rows(f"compare methane_propane.csv --mixture methane,propane {rules} --folds 2 --plot best.svg")
+    assert {row["model"] for row in rows} == {"sl, original rule", "sl, quadratic rule"}
+    line = "fit-many methane+propane=methane_propane.csv PS=polystyrene_pvt.csv -m sl --out fits --workers 1"
+    mixture, polymer = cli.rows(f"{line} --fixed P_star=4e8")
+    (original,) = [row for row in rows if row["model"] == mixture["model"]]
+    assert mixture["parameters"] == approx(original["parameters"])
+    assert lo.load("fits/methane+propane-sl-original_rule.toml").parameters == mixture["parameters"]
+    assert lo.load("fits/polystyrene-sl.toml").parameters["P_star"] == polymer["parameters"]["P_star"] == 4e8
+    assert [row["resumed"] for row in cli.rows(f"{line} --fixed P_star=4e8")] == [True, True]
+    assert "A+B=FILE" in cli.error(2, "fit-many methane -m sl --rule original")
+    assert "one --rule" in cli.error(2, f"fit methane_propane.csv --mixture methane,propane {rules}")
