@@ -18,7 +18,7 @@ from ..models.display import component_title
 from ..models.fluids import composition_of
 from ..models.mixtures import Mixture, binary_table, model_names, rule_of
 from ..models.parameter_table import ByParameter, ParameterTable
-from ..models.polymers import Polymer, chain_mass, polymer_values
+from ..models.polymers import Polymer, polymer_molar_mass, polymer_values
 from ..models.sorption import MAX_SWELLING
 from ..models.substance import ValidRange
 from ..plugin_api.parameters import Parameter
@@ -166,7 +166,7 @@ class PolymerSubject(Subject):
             self._substance = data.substance or given.substance
         else:
             self.values = {}
-            self._molar_mass = chain_mass(data.molar_mass)
+            self._molar_mass = polymer_molar_mass(data.molar_mass)
             self._substance = data.substance
             if data.molar_mass is None:
                 self.notes = ["no molar mass is known, so the data are fitted as an infinite chain's"]
