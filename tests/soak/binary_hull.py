@@ -14,7 +14,7 @@ import latticeos as lo
 from soak.mixture_cases import Findings
 from soak.mixture_energy import Energy, Planes, ask, examine, record
 
-FEEDS = 50  # at each (T, P)
+FEEDS = 100  # at each (T, P)
 # Compositions are logits, ln(w_2 / w_1) of the mass fractions. Long chains have their critical points down to -8.
 LOGITS = np.r_[-36:-12:1.5, -12:-5:0.125, -5:5:0.0625, 5:12:0.25, 12:37:1.5]
 FILLINGS = np.r_[0, expit(np.r_[-12:-3:1, -3:3:0.25, 3, 3.5, 4, 5, 6]), 1]  # shares of the density limit
@@ -139,7 +139,8 @@ def critical_points(energy, T):
         start = [logit[i : i + 2, j].mean(), ln_density[i : i + 2, j : j + 2].mean()]
         x, *_ = fsolve(lambda x: conditions(*x)[:2], start, xtol=1e-7, epsfcn=1e-9, maxfev=30, full_output=True)
         determinant, sine, P_critical = conditions(*x)
-        if abs(determinant) < 1e-6 and abs(sine) < 1e-4 and 1e4 < P_critical < 3e8:
+        is_mixture = abs(x[0]) < 10  # the conditions also hold in the limit of a pure fluid's spinodal
+        if is_mixture and abs(determinant) < 1e-6 and abs(sine) < 1e-4 and 1e4 < P_critical < 3e8:
             found[round(x[0], 2)] = float(P_critical), x[0]
     return list(found.values())
 

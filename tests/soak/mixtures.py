@@ -23,7 +23,7 @@ from soak import binary_hull, boundary_scan, many_starts, mixture_cases
 from soak.mixture_cases import MODELS, Findings
 from soak.run import generator
 
-HULLS = 32  # pairs (T, P) for each binary mixture
+HULLS = 24  # pairs (T, P) for each binary mixture
 STATES = 50  # for each mixture of many components
 LINES = 16  # isotherms, and as many isobars, for each mixture whose boundaries are judged
 CHAIN_RULES = ["original", "quadratic", "surface"]
