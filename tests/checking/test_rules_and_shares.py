@@ -8,6 +8,8 @@ import latticeos as lo
 from plugin_api.authoring import CO2, plugin, registry_with
 
 PS = {"T_star": 750.0, "P_star": 4e8, "rho_star": 1100.0}
+# lo.mixture warns of a share that is wrong on purpose here; the report of the checks is what is tested.
+pytestmark = pytest.mark.filterwarnings("ignore:the term contacts contradicts itself")
 
 
 @attrs.frozen
