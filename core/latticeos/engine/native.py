@@ -140,20 +140,23 @@ class NativeCode:
 
     def lanes_function(self, constants: bytes) -> Callable[..., list[list[float]]]:
         idle: list[tuple[Any, ...]] = []  # a call takes its buffers out of this list, so no two threads share any
+        pack_into = struct.Struct(f"{self._n_inputs - 1}d").pack_into  # quicker than NumPy's reading of a tuple
 
         def new_buffers() -> tuple[Any, ...]:
             inputs = np.empty((self._n_inputs, self._width))
             inputs[0] = range(self._width)
             outputs = np.empty((self._n_outputs, self._width))
-            return inputs[1:].T, outputs.T, self._pack_columns(*self._block_columns(inputs, outputs))
+            columns = self._pack_columns(*self._block_columns(inputs, outputs))
+            return np.empty(self._n_inputs - 1), inputs[1:].T, outputs.T, columns
 
         def call(*x: float) -> list[list[float]]:
             try:
                 buffers = idle.pop()
             except IndexError:
                 buffers = new_buffers()
-            inputs, outputs, columns = buffers
-            inputs[:] = x
+            one_lane, inputs, outputs, columns = buffers
+            pack_into(one_lane, 0, *x)
+            inputs[...] = one_lane
             self._array(constants, columns, self._width)
             rows: list[list[float]] = outputs.tolist()
             idle.append(buffers)

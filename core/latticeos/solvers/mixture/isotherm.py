@@ -20,13 +20,14 @@ from .traced_descent import Triangle, Vector, dot, times
 LN_FLOOR = -200.0  # exponentials stop here, before their cubes underflow; the logarithms themselves go on
 ABSENT = 1e-70  # a smaller share of the feed counts as none; it lies well above that floor
 ROUNDING = 1e-14  # of an energy, relative to the size of its terms
-_ROUNDING_OF_TRANSFORMS = 1e-13  # models whose limit moves are differences of their inner model at nearby states
+_ROUNDING_IF_LOOSE = 1e-13  # a loose ceiling may mean a transform, which subtracts its inner model at nearby states
+_SOFT = 2.0  # a stiffness that says nothing yet of the limit
 _SOFT_ROOM = 0.3  # of the rule's packing; a soft fluid is at least this far from its limit
 _FEWEST_MOLECULES = 1e-30  # per m3; keeps an absent infinite chain from making the Hessian singular
 
 
 def rounding(ceiling: float) -> float:
-    return ROUNDING if ceiling == 1 else _ROUNDING_OF_TRANSFORMS
+    return ROUNDING if ceiling == 1 else _ROUNDING_IF_LOOSE
 
 
 def floored_exp(x: Number) -> Number:
@@ -123,7 +124,8 @@ class Isotherm:
         if self.ceiling == 1:
             return 1 - packing
         nominal = greatest(1 / self.ceiling - packing, _SOFT_ROOM / self.ceiling)
-        return least(nominal, packing * np.cbrt(stiffness - 2) ** -2 + np.where(stiffness > 2, 0.0, np.inf))
+        estimate = packing / np.cbrt(stiffness - _SOFT) ** 2
+        return np.where(stiffness > _SOFT, least(nominal, estimate), nominal)
 
     @functools.cached_property
     def _derivatives(self) -> _Derivatives:

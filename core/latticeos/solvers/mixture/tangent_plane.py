@@ -11,6 +11,7 @@ is no proof of stability.
 
 import functools
 import math
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -44,8 +45,10 @@ _NEGLIGIBLE = 1e-30  # a volume fraction
 _SHORT_STEP = 1e-5  # in u; the distance is then off by its square, which the step itself predicts
 _NEAR_MINIMUM = 0.03  # a step in u so short that the quadratic model holds
 _CLEAR = 0.1  # a ratio that the error of that model cannot bring to 1
+_STILL_RISING = 0.1  # a step in ln y by which a trace that does not yet show in the distance may be on its way in
 _LN_FAINT = -30.0  # a volume fraction that has no effect on the other components
-_LEAST_PIVOT, _GREATEST_DAMPING = 1e-12, 0.4  # of the ideal part of the Hessian
+_LEAST_PIVOT = 1e-12  # of the ideal part of the Hessian
+_GREATEST_DAMPING = 0.4  # the same; with a quarter of it, one state in 3000 of eight cold components stalled
 _SPLIT_SLACK = 10.0  # the plane of a split is less exact than that of a feed
 
 
@@ -121,8 +124,11 @@ def _propose(problem: _Problem, point: Vector) -> Proposal:
     free_volume = limit / (1 + filled)
     ln_free_volume = np.log(free_volume)
     phase = isotherm.phase([ratio * free_volume for ratio in ratios], [u_i + ln_free_volume for u_i in u])
-    room, new_limit, shift = free_volume, limit, 0.0
-    if isotherm.ceiling > 1:
+    if isotherm.ceiling == 1:
+        room = free_volume
+        new_limit = limit
+        shift = 0.0
+    else:
         room = isotherm.room(filled * free_volume, phase.stiffness)
         new_limit = filled * free_volume + room
         shift = np.log(free_volume / room)
@@ -150,8 +156,11 @@ def _propose(problem: _Problem, point: Vector) -> Proposal:
     fall = -0.5 * dot(misses, dy)
     distance = phase.energy - dot(plane, phase.y) + p
     longest = largest(map(abs, [*changes, filling]))
-    is_flat = (abs(fall) < 0.1 * isotherm.rounding * size) & (largest(changes) < 0.1)
-    is_in_bowl = (longest < _NEAR_MINIMUM) & (largest(-pivot for pivot in pivots) < 0)
+    is_flat = (abs(fall) < _CLEAR * isotherm.rounding * size) & (largest(changes) < _STILL_RISING)
+    shortfalls = [
+        damping * count - pivot * y for count, pivot, y in zip(isotherm.molecules, pivots, phase.y, strict=True)
+    ]
+    is_in_bowl = (longest < _NEAR_MINIMUM) & (largest(shortfalls) < 0)  # convex, and the step is Newton's own
     is_trivial = is_in_bowl & (_heads_for(phase.y, dy, touching[0]) | _heads_for(phase.y, dy, touching[1]))
     is_decided = is_trivial | (is_in_bowl & (fall < _CLEAR * abs(distance)))
     return Proposal(
@@ -223,6 +232,9 @@ def _kernel(system: System) -> BoundKernel:
     return system.kernel(_test, 7 + 2 * system.equation.n)
 
 
+_failures = operator.itemgetter(1)  # among the kernel's outputs
+
+
 class _Plan(NamedTuple):
     n_starts: int
     slack: float  # the depth that counts as unstable
@@ -233,23 +245,23 @@ def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: 
     potentials = system.padded(plane.potentials, -np.inf)
     phases = [system.padded(concentrations, 0.0) for concentrations in (plane.dense, plane.light)]
     rows = _kernel(system).block(first, stride, *plan, plane.T, plane.P, potentials, *phases)
-    found, failures, distance, depth, separation, packing = rows[:6]
+    found, failures, distance, depth, separation, packing = rows[: -len(potentials)]
     is_unstable = np.isfinite(found)
-    trial = Trial(distance, depth, separation, packing, system.unpadded(rows[6:]))
+    trial = Trial(distance, depth, separation, packing, system.unpadded(rows[-len(potentials) :]))
     return Verdict(~is_unstable & (failures == 0), is_unstable, trial)
 
 
-def _plan(system: System, is_split: bool) -> _Plan:
-    n = system.equation.n
+@functools.cache
+def _plan(n: int, has_chains: bool, is_split: bool) -> _Plan:
     slack = _SPLIT_SLACK if is_split else 1.0
-    if system.has_chains:  # their basins are shallow and narrow
+    if has_chains:  # their basins are shallow and narrow
         return _Plan(all_starts(n), slack, is_quick=False)
     return _Plan(starts_for_split(n) if is_split else starts_for_feed(n), slack, is_quick=True)
 
 
 def plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> Verdict:
     """Test the planes of feeds or, with more starts, of phases that coexist."""
-    return _run(system, plane, 0.0, 1, _plan(system, is_split))
+    return _run(system, plane, 0.0, 1, _plan(system.equation.n, system.has_chains, is_split))
 
 
 def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> tuple[bool, list[float] | None]:
@@ -259,16 +271,17 @@ def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -
     """
     kernel = _kernel(system)
     T, P, potentials, dense, light = plane
-    lanes = kernel.across_lanes(kernel.lanes, *_plan(system, is_split), T, P, *potentials, *dense, *light)
-    first = min(lanes)
-    if first[0] < math.inf:
-        return False, first[6:]
-    return not any(failures for _, failures, *_ in lanes), None
+    plan = _plan(system.equation.n, system.has_chains, is_split)
+    lanes = kernel.across_lanes(kernel.lanes, *plan, T, P, *potentials, *dense, *light)
+    found, _, _, _, _, _, *ln_concentrations = min(lanes)
+    if found < math.inf:
+        return False, ln_concentrations
+    return not any(map(_failures, lanes)), None
 
 
-def every_trial(system: System, plane: Plane, n_starts: int | None = None) -> Verdict:
-    """Descend from each start, by default from all. Each field has the starts on its last axis but one."""
-    n_starts = n_starts or all_starts(system.equation.n)
+def every_trial(system: System, plane: Plane) -> Verdict:
+    """Descend from all starts, each to its minimum. Each field has the starts on its last axis but one."""
+    n_starts = all_starts(system.equation.n)
     count = len(plane.T)
     repeated = plane.pick(np.tile(np.arange(count), n_starts))
     flat = _run(system, repeated, np.repeat(np.arange(n_starts), count), n_starts, _Plan(n_starts, 1.0, is_quick=False))
