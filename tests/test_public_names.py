@@ -16,7 +16,7 @@ derivative estimate fit fit_many fluid hole_entropy hookimpl load mixture model 
 reference_data root save shared
 """
 HOOKS = "classical_terms corrections entropy_terms transforms presets parameter_sets mixing_rules objectives"
-PLOTS = "coexistence contributions deviations isotherms pvt pxy solubility txy vapor_pressure"
+PLOTS = "coexistence contributions deviations envelope isotherms pvt pxy solubility txy vapor_pressure"
 
 
 def test_the_exports_are_these():

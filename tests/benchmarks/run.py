@@ -17,6 +17,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "FEO
 def main():
     import comparisons
     import resources
+    from bubble_points import bubble_points
     from flashes import flashes
     from timing import HEADER
 
@@ -26,7 +27,8 @@ def main():
 
     first = comparisons.arrays, comparisons.single_calls, comparisons.new_fluid, comparisons.plugin, comparisons.fits
     groups = {
-        group.__name__: group for group in (*first, resources.start_up, resources.threads, resources.scaling, flashes)
+        group.__name__: group
+        for group in (*first, resources.start_up, resources.threads, resources.scaling, flashes, bubble_points)
     }
     usual, groups["mixtures"] = list(groups), mixtures.mixtures  # its figures belong to docs/mixtures.md
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

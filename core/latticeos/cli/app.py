@@ -28,6 +28,7 @@ COMMANDS = [
     "solubility",
     "bubble",
     "dew",
+    "envelope",
     "flash",
     "data",
     "fit",

@@ -7,14 +7,31 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .figures import save_figure
-from .output import Format, show_result
+from .output import Format, note, show_remarks, show_result
 from .values import grid, numbers
 
 if TYPE_CHECKING:
+    from ..models.diagrams import PhaseDiagram
     from ..models.mixtures import Mixture
     from ..models.results import Coexistence
 
 COLUMNS = ("T", "P", "x", "y", "rho_liquid", "rho_vapor")
+
+
+def _show_diagram(mixture: "Mixture", diagram: "PhaseDiagram", form: Format) -> None:
+    """The rows, and a sentence for each special point: below a table, or else on standard error."""
+    show_result(mixture, diagram, (*COLUMNS, "two_liquids"), form)
+    points = [("An azeotrope", point.T, point.P, point.x[:1]) for point in diagram.azeotropes]
+    points += [("A critical point", point.T, point.P, point.x[:1]) for point in diagram.critical_points]
+    points += [("A three-phase line", line.T, line.P, line.x[:, 0]) for line in diagram.three_phase_lines]
+    sentences = [
+        f"{kind} lies at {T:.6g} K and {P:.6g} Pa, with x({mixture.names[0]}) = {', '.join(f'{x:.5g}' for x in xs)}."
+        for kind, T, P, xs in points
+    ]
+    if form is Format.table:
+        show_remarks(sentences)
+    elif sentences:
+        note("\n".join(sentences))
 
 
 def report(
@@ -36,12 +53,11 @@ def report(
         raise InputError("--plot draws the diagram of two components")
     if rows is not None:
         fixed, fractions = grid(rows, levels)
-        result = solve(fractions, **{name: fixed})
+        show_result(mixture, solve(fractions, **{name: fixed}), COLUMNS, form)
     elif len(levels) == 1:
-        result = (mixture.pxy if temperature else mixture.txy)(levels[0], points)
+        _show_diagram(mixture, (mixture.pxy if temperature else mixture.txy)(levels[0], points), form)
     else:
         raise InputError(f"a whole diagram is for one value of -{name}; for several, give the mole fractions")
-    show_result(mixture, result, COLUMNS, form)
     if figure is not None:
         from ..plotting import plot
 

@@ -22,9 +22,11 @@ from .requests import Failure, describe, numbers
 from .results import Coexistence, coexistence
 
 MAX_POINTS = 2000
+HIGHEST_P = 1e9
 _COLDEST = 0.4  # of the higher critical temperature: about where the heavier component would freeze
 _BELOW_BOILING = 0.9  # of the lower boiling point
 _LEAP = 4.0  # spacings of x. If y, T or P changes by more from row to row, further rows go between.
+_CROWDED = 0.1  # spacings of x; closer rows would look like one
 
 
 class ThreePhaseLine(NamedTuple):
@@ -115,7 +117,8 @@ class Diagram:
         return Window(T_min=float(T_min), P_min=0.0, P_max=np.inf)
 
     def _is_in_window(self, states: Equilibrium) -> Array:
-        return np.asarray(states.P <= self.window.P_max if self.isothermal else states.T >= self.window.T_min)
+        window = self.window
+        return np.asarray((states.P >= window.P_min) & (states.P <= window.P_max) & (states.T >= window.T_min))
 
     def _states(self, ties: TieLines) -> Equilibrium:
         states = as_equilibrium(ties, True, joins_two_liquids(self.medium.system, ties))
@@ -148,8 +151,8 @@ class Diagram:
             if is_open_end or leap > _LEAP / self.points or not rises[first:last].all():
                 is_kept[first:last] = True
         # Next to a pure component the nodes crowd together, as they are evenly spaced in ln x.
-        is_crowded = np.maximum(np.minimum(x, 1 - x), np.minimum(y, 1 - y)) < 0.01 / self.points
-        is_kept &= ~(is_crowded & (abs(x - y) < 0.5))
+        moves = abs(np.diff([x, y, level / np.ptp(level)], prepend=0.0)).max(axis=0)
+        is_kept &= np.diff(np.floor(np.nan_to_num(moves).cumsum() * self.points / _CROWDED), prepend=0.0) > 0
         is_kept[kept] = True
         return ties[is_kept]
 

@@ -32,11 +32,12 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
     Outcome.TOO_MANY_PHASES: (NoSolutionError, "more than four phases coexist there, and only four are solved for"),
     Outcome.TWO_LIQUIDS: (
         NoSolutionError,
-        "this composition splits into two liquids, not a liquid and a gas: use flash",
+        "this composition meets a liquid-liquid boundary: it splits into two liquids, not a liquid and a gas. "
+        "Use state or flash",
     ),
     Outcome.ONE_PHASE: (
         SupercriticalError,
-        "this composition stays one phase all along this line: it lies beyond the mixture's critical region",
+        "this composition never splits into a liquid and a gas along this line: it lies beyond its critical region",
     ),
     Outcome.OTHER_BOUNDARY: (
         NoSolutionError,

@@ -15,7 +15,7 @@ from ..solvers.mixture.homogeneous import residual_state
 from . import failures, sorption
 from .binary import T_REF, binary_parameters, component_names, matrix_of
 from .contributions import contributions
-from .diagrams import Diagram, PhaseDiagram
+from .diagrams import HIGHEST_P, Diagram, PhaseDiagram
 from .display import html_table, mixture_summary, text_table
 from .envelopes import Envelope, critical_points, envelope
 from .equilibria import Method, at_pressure, check_phase, find_phases, on_boundary, solve_state, two_phase_flash
@@ -262,6 +262,9 @@ class Mixture:
 
     def bubble_point(self, x: Any, *, T: Any = None, P: Any = None, errors: str = "raise") -> Coexistence:
         """Where a stable liquid of mole fractions x forms its first bubble, at T or at P."""
+        is_plain = P is None and errors in ("raise", "nan") and not self._has_polymer
+        if is_plain and (one := self._one_flash.bubble_point(T, x)):
+            return one
         return self._boundary("bubble point", fractions("x", x, self.names), T, P, errors, bubble=True)
 
     def dew_point(
@@ -306,7 +309,7 @@ class Mixture:
         """The dew and bubble points of one feed as a curve in T and P. It warns if the curve is cut or open."""
         return envelope(self._volatile("an envelope"), self._by_name, fractions("z", z, self.names), P_min, P_max)
 
-    def pxy(self, T: float, points: int = 41, *, P_max: float = 1e9) -> PhaseDiagram:
+    def pxy(self, T: float, points: int = 41, *, P_max: float = HIGHEST_P) -> PhaseDiagram:
         """All two-phase regions of two fluids on an isotherm, at `points` values of x and more where needed."""
         return Diagram(self._volatile("a phase diagram"), self._by_name, "T", T, points, P_max).run()
 

@@ -1,4 +1,4 @@
-"""The quick way for `Mixture.flash` of one state, which keeps to floats and gives the same bits as an array would.
+"""The quick way for one flash or bubble pressure, which keeps to floats and gives the same bits as an array would.
 
 It takes only plain, valid inputs and states that the compiled kernels finish. All else goes the general way, which
 has the error messages.
@@ -10,14 +10,16 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
+from ..solvers.mixture.bubble_dew import one_bubble_pressure
 from ..solvers.mixture.equilibrium import TRACE
 from ..solvers.mixture.tp_flash import OneState, as_equilibrium, one_tp_flash
 from .medium import Medium
 from .ranges import check_phases, check_range, judges_phases
 from .requests import SUM_TOLERANCE
-from .results import Flash
+from .results import Coexistence, Flash
 
 _PLAIN_NUMBERS = frozenset({float, int, np.float64})
 _HUGE = sys.float_info.max
@@ -26,6 +28,10 @@ _HUGE = sys.float_info.max
 def _total(values: Iterable[float]) -> float:
     """Add from left to right, as the arrays are added. The built-in sum does not in all versions of Python."""
     return functools.reduce(operator.add, values)
+
+
+def _with_traces(feed: list[float]) -> list[float]:
+    return [max(z_i, TRACE) for z_i in feed] if min(feed) < TRACE else feed
 
 
 class OneFlash:
@@ -61,11 +67,22 @@ class OneFlash:
         if (feed := self._feed(z)) is None:
             return None
         T, P = float(T), float(P)
-        has_traces = min(feed) < TRACE
-        found = one_tp_flash(self._medium.system, T, P, [max(z_i, TRACE) for z_i in feed] if has_traces else feed)
-        if found is None:
+        found = one_tp_flash(self._medium.system, T, P, _with_traces(feed))
+        return None if found is None else self._result(T, P, self._checked(T, P, feed, found))
+
+    def bubble_point(self, T: Any, x: Any) -> Coexistence | None:
+        if not (type(T) in _PLAIN_NUMBERS and 0 < T < _HUGE) or (feed := self._feed(x)) is None:
             return None
-        if has_traces:
+        T = float(T)
+        if (solved := one_bubble_pressure(self._medium.system, T, np.array(_with_traces(feed)))) is None:
+            return None
+        P, found = solved
+        both = self._result(T, P, self._checked(T, P, feed, found))
+        return Coexistence(*(getattr(both, field.name) for field in attrs.fields(Coexistence)))
+
+    def _checked(self, T: float, P: float, feed: list[float], found: OneState) -> OneState:
+        """Take the traces out again, and warn of any extrapolation."""
+        if min(feed) < TRACE:
             present = [[x if z_i else 0.0 for x, z_i in zip(phase, feed, strict=True)] for phase in found.fractions]
             found = found._replace(fractions=present)
         if not (self._T_min <= T <= self._T_max and self._P_max >= P):
@@ -73,7 +90,7 @@ class OneFlash:
         if self._judges_phases:
             states = as_equilibrium(np.array([T]), np.array([P]), len(feed), [found])
             check_phases(self._medium, states, self._components)
-        return self._result(T, P, found)
+        return found
 
     def _result(self, T: float, P: float, found: OneState) -> Flash:
         x, y = found.fractions[0], found.fractions[-1]

@@ -1,4 +1,4 @@
-"""Sorption isotherms, a polymer's isobars, and the phase diagrams of two fluids."""
+"""Sorption isotherms, a polymer's isobars, and phase diagrams and envelopes."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -8,9 +8,10 @@ from ..arrays import Array
 from ..datasets import Dataset, Series
 from ..datasets.series import MASS_DENSITY, STP_RATIO
 from ..errors import InputError, warn
+from ..models.diagrams import HIGHEST_P, PhaseDiagram
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
-from ..models.requests import as_array
+from ..models.requests import as_array, fractions
 from . import curves, style
 from .style import MPA, PRESSURE, TEMPERATURE
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 MAX_CURVES = 50
 _SAME_P = 0.005  # relative
+_OPEN_P = 3e7  # as far as a region of gas and liquid is shown if it never closes
 _LABELS = {
     "kg_per_kg": "Solubility (kg gas / kg polymer)",
     "mass_fraction": "Mass fraction of gas",
@@ -121,7 +123,41 @@ def pvt(polymer: Any, data: Dataset | None = None, *, P: Any = None, ax: "Axes |
     return style.finish(ax, polymer.substance.name if polymer.substance else "")
 
 
-def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None") -> "Axes":
+def _shown_pressure(found: PhaseDiagram) -> float:
+    """Up to where an isotherm shows its shape. A region that is open to the highest pressures would flatten the rest."""
+    tops = []
+    for rows in np.split(np.arange(len(found.P)), np.flatnonzero(np.isnan(found.P))):
+        P = found.P[rows]
+        lowest = np.nanargmin(P)
+        if np.nanmax(P) < 0.999 * HIGHEST_P:
+            tops.append(1.05 * np.nanmax(P))
+        elif found.two_liquids[rows[lowest]] and any(np.isclose(line.P, P[lowest]) for line in found.three_phase_lines):
+            tops.append(1.5 * P[lowest])
+        elif P[lowest] < _OPEN_P:
+            tops.append(max(_OPEN_P, 2 * P[lowest]))
+    return float(max(tops, default=HIGHEST_P))
+
+
+def _draw_diagram(ax: "Axes", found: PhaseDiagram, name: str, label: str) -> dict[str, Any]:
+    def height(state: Any) -> Any:
+        return state.P / MPA if name == "T" else state.T
+
+    line = style.curve(ax, found.x[:, 0], height(found), label)
+    ax.plot(found.y[:, 0], height(found), **line)
+    for points, marker in ((found.critical_points, "o"), (found.azeotropes, "D")):
+        _dots(ax, [point.x[0] for point in points], [height(point) for point in points], marker, line)
+    for phases in found.three_phase_lines:
+        ax.hlines(height(phases), phases.x[0, 0], phases.x[-1, 0], color=line["color"], linewidth=0.9)
+        _dots(ax, phases.x[:, 0], [height(phases)] * 3, "^", line)
+    return line
+
+
+def _dots(ax: "Axes", x: Any, y: Any, marker: str, line: dict[str, Any]) -> None:
+    if len(x):
+        ax.scatter(x, y, s=90 if marker == "+" else 24, marker=marker, color=line["color"], zorder=3)
+
+
+def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None", **limit: Any) -> "Axes":
     mixture = _subject(mixture, Mixture)
     if isinstance(data, Dataset):
         data = data._in_order_of([component.substance for component in mixture.components])
@@ -129,21 +165,54 @@ def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axe
     fixed, varied = (measured.T, measured.value / MPA) if name == "T" else (measured.value, measured.T)
     levels, x_label = _levels(name, given, fixed), style.literal(f"Mole fraction of {mixture.names[0]}")
     ax = style.axes(ax, x_label, PRESSURE if name == "T" else TEMPERATURE)
+    top = ax.get_ylim()[1] if ax.has_data() else 0.0
     for level in levels:
-        found = mixture.pxy(level) if name == "T" else mixture.txy(level)
-        height, near = found.P / MPA if name == "T" else found.T, _near(name, fixed, level)
-        line = style.curve(ax, found.x[:, 0], height, _label(name, level))
-        ax.plot(found.y[:, 0], height, **line)
+        found = mixture.pxy(level, **limit) if name == "T" else mixture.txy(level, **limit)
+        near = _near(name, fixed, level)
+        line = _draw_diagram(ax, found, name, _label(name, level))
         _mark(ax, np.r_[measured.x[near], measured.y[near]], np.tile(varied[near], 2), line)
+        if name == "T":
+            top = max(top, _shown_pressure(found) / MPA, 1.05 * varied[near].max(initial=0.0))
+    if name == "T" and not limit and ax.dataLim.y1 > top:
+        ax.set_ylim(0, top)
     ax.set_xlim(0, 1)
     return style.finish(ax, " + ".join(mixture.names))
 
 
-def pxy(mixture: Any, data: Dataset | None = None, *, T: Any = None, ax: "Axes | None" = None) -> "Axes":
-    """Bubble and dew pressures of two fluids at each T (K); by default, those of the data."""
-    return _diagram(mixture, data, "T", T, ax)
+def pxy(
+    mixture: Any, data: Dataset | None = None, *, T: Any = None, P_max: float | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """The two-phase regions of two fluids at each T (K); by default, those of the data.
+
+    Dots are critical points, diamonds azeotropes, and triangles on a line three phases. Without P_max (Pa), a region
+    that is open to high pressures is shown only in part.
+    """
+    return _diagram(mixture, data, "T", T, ax, **({} if P_max is None else {"P_max": P_max}))
 
 
-def txy(mixture: Any, data: Dataset | None = None, *, P: Any = None, ax: "Axes | None" = None) -> "Axes":
-    """Bubble and dew temperatures of two fluids at each P (Pa); by default, those of the data."""
-    return _diagram(mixture, data, "P", P, ax)
+def txy(
+    mixture: Any, data: Dataset | None = None, *, P: Any = None, T_min: float | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """As `pxy`, at each P (Pa), down to T_min (K)."""
+    return _diagram(mixture, data, "P", P, ax, T_min=T_min)
+
+
+def envelope(mixture: Any, z: Any, *, P_min: float = 1e5, P_max: float = 2e8, ax: "Axes | None" = None) -> "Axes":
+    """The phase envelope of each feed z.
+
+    The dot is the critical point, which parts bubble points from dew points. Crosses are the cricondenbar and the
+    cricondentherm, and triangles are where a third phase appears.
+    """
+    mixture = _subject(mixture, Mixture)
+    feeds = fractions("z", z, mixture.names).reshape(-1, len(mixture.names))
+    if not 1 <= len(feeds) <= MAX_CURVES:
+        raise InputError(f"give z, from 1 to {MAX_CURVES} compositions")
+    ax = style.axes(ax, TEMPERATURE, PRESSURE)
+    for feed in feeds:
+        found = mixture.envelope(feed, P_min=P_min, P_max=P_max)
+        line = style.curve(ax, found.T, found.P / MPA, f"{100 * feed[0]:.4g} % {mixture.names[0]}")
+        marked = {"o": [found.critical], "+": [found.cricondenbar, found.cricondentherm], "^": found.three_phase_points}
+        for marker, points in marked.items():
+            points = [point for point in points if point]
+            _dots(ax, [point.T for point in points], [point.P / MPA for point in points], marker, line)
+    return style.finish(ax, " + ".join(mixture.names))

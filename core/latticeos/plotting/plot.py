@@ -5,13 +5,14 @@ Axes are in K, MPa and mol/L. Give a list of fluids, or a mapping from labels to
 
 from .fits import deviations
 from .isotherm_plots import contributions, isotherms
-from .mixture_plots import pvt, pxy, solubility, txy
+from .mixture_plots import envelope, pvt, pxy, solubility, txy
 from .saturation_plots import coexistence, vapor_pressure
 
 __all__ = [
     "coexistence",
     "contributions",
     "deviations",
+    "envelope",
     "isotherms",
     "pvt",
     "pxy",

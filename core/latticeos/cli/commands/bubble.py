@@ -21,7 +21,8 @@ def command(
 ) -> None:
     """Bubble points of a liquid mixture, at -T or at -P.
 
-    Without -x, the whole P-x-y or T-x-y diagram of two fluids.
+    Without -x, the whole P-x-y or T-x-y diagram of two fluids, with its liquid-liquid regions, azeotropes, critical
+    points and three-phase lines.
     """
     check_outputs(chosen.files(), plot=figure)
     mixture = chosen.mixture()

@@ -68,10 +68,11 @@ class _Explorer:
         self.waiting: list[tuple[TieLines, Ending]] = []  # starts of curves, and what lies there
         self.is_complete = True
 
-    def _tie(self, T: float, P: float, ln_feed: Array, ln_new: Array, held: int) -> TieLines:
+    def _tie(self, T: float, P: float, ln_feed: Array, ln_new: Array) -> TieLines:
         start = coordinates_of(T, P, ln_feed, ln_new, ln_feed[0] - ln_feed[1])
         start[self.fixed] = np.log(self.value)
-        return settle(self.system, _EQUAL, start, self.fixed, held)
+        tie = settle(self.system, _EQUAL, start, self.fixed, SHIFT)
+        return tie if tie.is_found else settle(self.system, _EQUAL, start, self.fixed, self.level)
 
     def _is_stable(self, tie: TieLines) -> bool:
         return bool(tie.is_found) and not verdict_on(self.system, TieLines.joined([tie])).is_unstable[0]
@@ -89,7 +90,7 @@ class _Explorer:
         for trace in _FIRST_TRACES:
             ln_liquid[other] = np.log(trace) + min(ln_liquid.max(), ln_vapor.max() - ln_K)
             ln_vapor[other] = ln_liquid[other] + ln_K
-            tie = self._tie(float(boiling.T), float(boiling.P), ln_liquid, ln_vapor, SHIFT)
+            tie = self._tie(float(boiling.T), float(boiling.P), ln_liquid, ln_vapor)
             if self._is_stable(tie):
                 self.waiting.append((heading(tie, -tie.coordinates[SHIFT] * axis(tie, SHIFT)), Ending.PURE))
                 return
@@ -103,7 +104,7 @@ class _Explorer:
         T, P = float(end.T), float(end.P)
         if any(abs(np.log(T * P / (known.T * known.P))) < _SAME_TIE for known in self.three_phases):
             return
-        pairs = [self._tie(T, P, ln_c, path.third, self.level) for ln_c in end.ln_concentrations]
+        pairs = [self._tie(T, P, ln_c, path.third) for ln_c in end.ln_concentrations]
         third = next((tie.ln_concentrations[1] for tie in pairs if tie.is_found), path.third)
         self.three_phases.append(ThreePhases(T, P, np.array([*end.ln_concentrations, third])))
         for tie in pairs:
@@ -149,7 +150,7 @@ class _Explorer:
         if self.window.passed(found) or self._is_known(found) or len(self.branches) >= _MAX_BRANCHES:
             return
         ln_feed, ln_new = found.ln_concentrations
-        tie = self._tie(float(found.T), float(found.P), ln_feed, ln_new, SHIFT)
+        tie = self._tie(float(found.T), float(found.P), ln_feed, ln_new)
         if not tie.is_found:
             self.is_complete = False
             return
@@ -167,7 +168,9 @@ class _Explorer:
         edges = scan.edges
         top = np.log(self.window.P_max) if self.isothermal else -np.log(self.window.T_min)
         scan.close_in(edges.pick(np.minimum(edges.stable, edges.unstable) < top))
-        is_beyond = search_envelopes(scan, np.ones(len(fractions), dtype=bool))[0] if with_envelopes else np.False_
+        is_beyond = (
+            search_envelopes(scan, np.ones(len(fractions), dtype=bool)).is_beyond if with_envelopes else np.False_
+        )
         ties = TieLines(scan.found.rows)[scan.found.is_stable]
         for index in np.argsort(-ties.length):
             self.start_inside(ties[index])

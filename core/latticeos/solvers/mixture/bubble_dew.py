@@ -9,9 +9,11 @@ states that the one before leaves open:
    that there is no such range, so nothing else calls a state supercritical.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, quiet
 from .curves import Ending, Path, Window, crossings, intervals_with
 from .envelope import envelope_sides
 from .equilibrium import Equilibrium, Outcome
@@ -24,6 +26,7 @@ from .tie_lines import SHIFT, TieLines, as_equilibrium, joins_two_liquids, verdi
 from .tp_flash import OneState
 
 _ENVELOPE = Window(P_min=1e4)  # below this pressure no critical point narrows a range, and the scan suffices
+_FROZEN = 0.3  # of the cricondentherm. Colder than this, models split most liquids, but real ones have frozen.
 _CLEAR = 1e-9  # in ln T or ln P: how far beyond the envelope a line must lie to be known to miss it
 
 
@@ -32,6 +35,7 @@ def _is_boiling(ties: TieLines) -> Array:
     return np.asarray(ties.is_found & ties.is_convex & ties.is_bubble & (ties.distance_slopes[0] > 0))
 
 
+@quiet
 def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneState] | None:
     """The first search for one state, to the last bit: the pressure and the phases, or None if it fails."""
     tie = boil(system, T, z)
@@ -52,13 +56,19 @@ def _has_passed_its_top(paths: list[Path], index: int) -> bool:
     return not any(path.ending == Ending.LOST and path.curve.coordinates[index, -1] >= top for path in paths)
 
 
-def search_envelopes(scan: LineScan, is_wanted: Array) -> tuple[Array, Array]:
-    """Add to the scan where the feeds' envelopes cross these lines.
+class Evidence(NamedTuple):
+    """What the envelopes show of each line."""
 
-    Gives two masks: the lines that are known to lie beyond their envelope, and those with a crossing that is unsolved.
-    """
+    is_beyond: Array  # it is known to miss the envelope
+    is_unsolved: Array  # it crosses the envelope, at a point that could not be solved for
+    T_max: Array  # of the envelope
+
+
+def search_envelopes(scan: LineScan, is_wanted: Array) -> Evidence:
+    """Add to the scan where the feeds' envelopes cross these lines."""
     is_beyond = np.zeros(len(is_wanted), dtype=bool)
     is_unsolved = np.zeros(len(is_wanted), dtype=bool)
+    T_max = np.zeros(len(is_wanted))
     wanted = np.flatnonzero(is_wanted)
     feeds, feed_of_line = np.unique(scan.z[:, wanted], axis=1, return_inverse=True)
     for number, z in enumerate(feeds.T):
@@ -73,7 +83,8 @@ def search_envelopes(scan: LineScan, is_wanted: Array) -> tuple[Array, Array]:
                 scan.add(crossed, ties)
         if paths and _has_passed_its_top(paths, scan.held):
             is_beyond[lines] = levels > max(path.curve.coordinates[scan.held].max() for path in paths) + _CLEAR
-    return is_beyond, is_unsolved
+            T_max[lines] = max(path.curve.T.max() for path in paths)
+    return Evidence(is_beyond, is_unsolved, T_max)
 
 
 class _Search:
@@ -85,6 +96,7 @@ class _Search:
         self.count = len(scan.fixed)
         self.has_envelope = np.zeros(self.count, dtype=bool)
         self.is_beyond = np.zeros(self.count, dtype=bool)
+        self.T_frozen = np.zeros(self.count)
         self.is_doubtful = np.zeros(self.count, dtype=bool)
 
     def _any(self, lines: Array) -> Array:
@@ -118,10 +130,11 @@ class _Search:
             is_settled = self._any(found.line[found.is_stable & ~found.two_liquids & (found.is_rising == rising)])
             is_settled &= ~self._any(self._open_edges(rising, is_wanted).line)
             if (is_needed := is_lacking & ~is_settled & ~self.has_envelope).any():
-                is_beyond, is_unsolved = search_envelopes(scan, is_needed)
+                evidence = search_envelopes(scan, is_needed)
                 self.has_envelope |= is_needed
-                self.is_beyond |= is_beyond
-                self.is_doubtful |= is_unsolved
+                self.is_beyond |= evidence.is_beyond
+                self.T_frozen[is_needed] = _FROZEN * evidence.T_max[is_needed]
+                self.is_doubtful |= evidence.is_unsolved
         has_open_edge = self._any(self._open_edges(rising, is_wanted).line)
         self.is_doubtful |= has_open_edge
         return np.where(is_wanted & ~has_open_edge, self._best(rising).rows, np.nan)
@@ -141,6 +154,9 @@ class _Search:
         outcome[self.is_doubtful] = Outcome.UNCONVERGED
         outcome[self._any(found.line[suits & found.is_unstable]) & ~has_other & ~self.is_doubtful] = Outcome.THIRD_PHASE
         outcome[self._any(found.line[suits & ~found.is_stable & ~found.is_unstable])] = Outcome.UNCONVERGED
+        if not scan.isothermal:
+            is_fluid = scan.nodes.s < -np.log(self.T_frozen)[:, None]
+            outcome[self.is_beyond & ~(scan.nodes.is_unstable & is_fluid).any(axis=1)] = Outcome.ONE_PHASE
         outcome[np.isnan(scan.nodes.ln_feed[0]).all(axis=1)] = Outcome.NO_ROOT
         return outcome
 

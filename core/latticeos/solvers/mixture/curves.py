@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...arrays import Array
+from ...constants import R
 from .system import System
 from .tie_line_newton import settle
 from .tie_lines import DENSITY, LN_P, LN_T, SHIFT, TieLines, verdict_on
@@ -26,8 +27,10 @@ _MAX_STEPS = 1500
 _PROBES = (1e-3, 1e-2, 1e-4, 1e-5)  # steps from a three-phase point, to see on which side a curve is stable
 
 _NEAR_CRITICAL = 0.4  # a length of tie line below which a ln K is held
-_LEAP = 0.03  # the length from which a curve leaps over its critical point
+_LEAP = 0.012  # the length from which a curve leaps over its critical point
+_INTERPOLATED = 3e-3  # the length below which a tie line within that leap is interpolated
 _LAST_LENGTH = 4e-3  # the length at which a curve that ends at its critical point does so
+_BLURRED = 0.05  # or, if rounding stops it sooner, as with a long chain, the most that it may have
 _SECTIONS = np.linspace(0, 1, 17)
 _ROUNDS = 8  # of cutting an interval into those sections, which leaves 2e-10 of it
 PURE = 1e-10  # a component with less than this mole fraction in both phases has run out
@@ -48,7 +51,7 @@ class Window(NamedTuple):
 
     T_min: float = 1.0
     T_max: float = 5000.0
-    P_min: float = 1e-100
+    P_min: float = 1e-30
     P_max: float = 1e9
 
     def passed(self, tie: TieLines) -> tuple[int, float] | None:
@@ -134,7 +137,8 @@ def _follow(system: System, start: TieLines, fixed: int, window: Window) -> Path
         if not error < min(_WORST_ERROR * taken, 5 * _AIMED_ERROR):
             step = 0.4 * min(step, taken)
             if step < _SHORTEST_STEP:
-                break
+                is_critical = fixed != SHIFT and tie.length < _BLURRED and 0 < to_critical < np.inf
+                return Path(TieLines.joined(ties), Ending.CRITICAL if is_critical else Ending.LOST)
             continue
         if limit := window.passed(following):
             last = crossings(system, TieLines.joined([tie, following]), fixed, limit[0], np.array([limit[1]]))
@@ -247,4 +251,18 @@ def crossings(system: System, curve: TieLines, fixed: int, index: int, values: A
     found = settle(system, curve.z[:, intervals], starts, fixed, index)
     chords = np.diff(curve.coordinates)[index, intervals]
     found.tangent[...] *= chords / found.tangent[index]
+    # Next to a critical point the cubic is right to about 1e-8, and rounding leaves Newton's method worse.
+    is_leap = (curve.ln_K[:, intervals] * curve.ln_K[:, intervals + 1]).sum(axis=0) < 0
+    if (is_near := is_leap & (abs(starts[: curve.n]).max(axis=0) < _INTERPOLATED)).any():
+        found.rows[:, is_near] = _interpolated(system, curve[intervals[is_near]], starts[:, is_near]).rows
     return found
+
+
+def _interpolated(system: System, neighbours: TieLines, coordinates: Array) -> TieLines:
+    """Tie lines at these coordinates, unsolved. Their slopes are those of their neighbours."""
+    ties = TieLines(neighbours.rows.copy())
+    ties.coordinates[...] = coordinates
+    feed, new = (system.residual(ties.T, c) for c in ties.concentrations)
+    ties.packings[...] = feed.packing, new.packing
+    ties.potentials_known[...] = feed.gradient + system.molecules * (ties.ln_concentrations[0] + np.log(R * ties.T))
+    return ties

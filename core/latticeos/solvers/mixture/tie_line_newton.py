@@ -23,6 +23,7 @@ DISTINCT = 3e-4  # in ln c. Rounding moves a tie line by 1e-16 over the cube of 
 _MAX_STEPS = 40
 _LAST_STEP = 1e-8  # Newton's method leaves the square of it
 _ROUNDED_STEP = 1e-3  # of the tie line's length: the most noise that is accepted next to a critical point
+_ROUNDED_MISS = 1e-11  # of the potentials; those of a long chain are differences of large terms
 _LN_ABSENT = -600.0  # exponentials stop here; the logarithms themselves go on
 _LONGEST_DENSE_STEP = 0.12  # in ln of a liquid's packing
 _LONGEST_WARMING = 0.08  # in ln T
@@ -214,7 +215,7 @@ def _settle(mixture: TracedMixture, *inputs: Number) -> Sequence[Number]:
         step = _newton_step(mixture, ln_z, held, point)
         length = least(largest(map(abs, point[:n])), 1.0)
         # On the way to the trivial solution the miss vanishes too, but each step stays about as long as the tie line.
-        is_rounded = (step.size < _ROUNDED_STEP * length) & (step.size > 0.5 * last_size) & (step.miss < 1e-13)
+        is_rounded = (step.size < _ROUNDED_STEP * length) & (step.size > 0.5 * last_size) & (step.miss < _ROUNDED_MISS)
         is_finite = np.isfinite(sum(step.point))
         converged = is_finite & ((step.size < _LAST_STEP * length) | is_rounded)
         is_lost = ~(length > DISTINCT) | (~is_finite & (last_size == np.inf))

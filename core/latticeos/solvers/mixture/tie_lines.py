@@ -34,7 +34,6 @@ class TieLines:
         self.potentials_known = rows[3 * n + 8 : -5]
         self.packings = rows[-5:-3]  # of the feed and the new phase
         self.distance_slopes = rows[-3:-1]  # their signs: whether the feed gains in stability with P, and with T
-        self.is_convex = rows[-1] == 1  # whether the new phase is locally stable
 
     @classmethod
     def joined(cls, parts: Iterable["TieLines"]) -> "TieLines":
@@ -49,6 +48,11 @@ class TieLines:
     @property
     def is_found(self) -> Array:
         return np.asarray(self.coordinates[0] == self.coordinates[0])
+
+    @property
+    def is_convex(self) -> Array:
+        """Whether the new phase is locally stable."""
+        return np.asarray(self.rows[-1] == 1)
 
     @property
     def T(self) -> Array:

@@ -1,0 +1,69 @@
+"""latticeos envelope"""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+import typer
+
+from ...errors import InputError
+from ..figures import save_figure
+from ..options import FormatOption, PlotOption, PointsOption, fractions_option
+from ..output import Format, labels, result_rows, show
+from ..paths import check_outputs
+from ..subjects import SubjectOptions
+from ..values import compositions, numbers
+
+if TYPE_CHECKING:
+    from ...models.envelopes import Envelope
+
+
+def _columns(found: "Envelope") -> dict[str, Any]:
+    """The rows of the curve, and then its special points."""
+    special = [
+        (name, point) for name in ("critical", "cricondenbar", "cricondentherm") if (point := getattr(found, name))
+    ]
+    special += [("three phases", point) for point in found.three_phase_points]
+    kinds = np.select([found.vapor_fraction == 1, found.vapor_fraction == 0], ["dew", "bubble"], "gap")
+    rho = np.where(found.vapor_fraction == 1, found.rho_vapor, found.rho_liquid)
+    return {
+        "point": [*kinds, *(name for name, _ in special)],
+        "T": [*found.T, *(point.T for _, point in special)],
+        "P": [*found.P, *(point.P for _, point in special)],
+        "rho": [*rho, *(point.rho for _, point in special)],
+    }
+
+
+def _pressure(text: str, option: str) -> float:
+    values = numbers([text], "Pa", option)
+    if len(values) != 1:
+        raise InputError(f"{option} takes one pressure, not {text!r}")
+    return float(values[0])
+
+
+def command(
+    chosen: SubjectOptions,
+    z: Annotated[list[str] | None, fractions_option("-z", "of the feed")] = None,
+    lowest: Annotated[str, typer.Option("--P-min", metavar="VALUE", help="Where the curve starts.")] = "0.1 MPa",
+    highest: Annotated[str, typer.Option("--P-max", metavar="VALUE", help="Where an open curve ends.")] = "200 MPa",
+    points: PointsOption = 11,
+    figure: PlotOption = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """The phase envelope of a feed: its dew and bubble points in T and P.
+
+    The last rows are its critical point, cricondenbar and cricondentherm, and any points of three phases.
+    """
+    check_outputs(chosen.files(), plot=figure)
+    mixture = chosen.mixture()
+    feeds = compositions(z, "-z", mixture.names, points)
+    limits = {"P_min": _pressure(lowest, "--P-min"), "P_max": _pressure(highest, "--P-max")}
+    rows = []
+    for feed in feeds:
+        columns = _columns(mixture.envelope(feed, **limits))
+        rows += result_rows(columns | {"z": np.tile(feed, (len(columns["T"]), 1))}, mixture.names, form)
+    show(rows, form, about=labels(mixture))
+    if figure is not None:
+        from ...plotting import plot
+
+        save_figure(figure, [partial(plot.envelope, mixture, feeds, **limits)])
