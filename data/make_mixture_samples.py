@@ -60,9 +60,8 @@ def save(name, *panels):
 
 
 def figures():
-    pvt, sorption, glass, vle = (
-        lo.read_data(SAMPLES / name)
-        for name in ("polystyrene_pvt.csv", "co2_polystyrene.csv", "co2_glassy_pmma.csv", "methane_propane.csv")
+    pvt, sorption, glass = (
+        lo.read_data(SAMPLES / name) for name in ("polystyrene_pvt.csv", "co2_polystyrene.csv", "co2_glassy_pmma.csv")
     )
     ps = lo.fit("sl", pvt).fluid.replace(substance=lo.polymer("PS").substance)
     mixture = lo.fit(lo.mixture(["CO2@sorption", ps], T_ref=423.15), sorption, free="dk_dT").fluid
@@ -77,11 +76,18 @@ def figures():
         lambda ax: lo.plot.solubility(mixture, T=[403.15, 453.15], P_max=30e6, quantity="swelling", ax=ax),
         lambda ax: lo.plot.solubility(nelf, glass, ax=ax),
     )
-    gases = lo.fit(lo.mixture(["methane", "propane"]), vle).fluid
+    phase_diagrams()
+
+
+def phase_diagrams():
+    def pr(*names, k):
+        return lo.mixture(names, model="pr", k=k)
+
     save(
-        "mixtures-vle.png",
-        lambda ax: lo.plot.pxy(gases, vle, ax=ax),
-        lambda ax: lo.plot.txy(gases, P=[2e6, 7e6], ax=ax),
+        "phase-diagrams.png",
+        lambda ax: lo.plot.envelope(pr("methane", "propane", k=0.017), [[0.2, 0.8], [0.5, 0.5], [0.8, 0.2]], ax=ax),
+        lambda ax: lo.plot.pxy(pr("CO2", "ethane", k=0.123), T=[260.0, 280.0, 295.0], ax=ax),
+        lambda ax: lo.plot.txy(pr("water", "n-hexane", k=0.48), P=[1e6, 4e6], T_min=380.0, ax=ax),
     )
 
 

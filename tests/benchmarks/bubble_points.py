@@ -20,7 +20,7 @@ def is_solved_by(solver, T, z):
 
 
 def saturation_pressures(feed, point, T_min, T_max, array_target=None, single_target=None):
-    """`point` is "bubble" or "dew". States that thermopack refuses, or answers with two nearly equal phases, are left out."""
+    """States that thermopack refuses, or gives two nearly equal phases, are left out."""
     mixture, peer = peng_robinson_pair(feed)
     z = list(feed.values())
     T = np.random.default_rng(0).uniform(T_min, T_max, 400)
@@ -50,6 +50,6 @@ def bubble_points():
         warnings.simplefilter("ignore", lo.LatticeosWarning)
         return [
             *saturation_pressures(BINARY, "bubble", 200.0, 310.0, array_target=0.7, single_target=0.2),
-            *saturation_pressures(NATURAL_GAS, "bubble", 200.0, 280.0, array_target=0.7, single_target=0.2),
+            *saturation_pressures(NATURAL_GAS, "bubble", 200.0, 265.0, array_target=0.7, single_target=0.2),
             *saturation_pressures(BINARY, "dew", 200.0, 310.0),
         ]

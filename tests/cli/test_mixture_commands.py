@@ -143,3 +143,22 @@ def test_a_polymers_set_is_judged_by_a_polymers_parameters(cli, tmp_path):
 )
 def test_a_subject_that_does_not_suit_is_refused_with_a_remedy(cli, line, message):
     assert message in cli.error(2, line)
+
+
+def test_commands_give_critical_points_envelopes_and_diagrams(cli, tmp_path):
+    pair = "methane propane --model pr"
+    critical = lo.mixture(["methane", "propane"], model="pr").critical_points(0.5)[0]
+    (row,) = cli.rows(f"critical {pair} -z 0.5")
+    assert (row["T"], row["z"]) == (pytest.approx(critical.T), [0.5, 0.5])
+    rows = cli.rows(f"envelope {pair} -z 0.5 --P-min '10 bar' --plot {tmp_path / 'envelope.png'}")
+    assert [row["point"] for row in (rows[0], *rows[-4:])] == [
+        "dew",
+        "bubble",
+        "critical",
+        "cricondenbar",
+        "cricondentherm",
+    ]
+    assert (rows[0]["P"], rows[-3]["P"]) == pytest.approx((1e6, critical.P))
+    assert (tmp_path / "envelope.png").read_bytes().startswith(b"\x89PNG")
+    rows = cli.rows("bubble water n-hexane --model pr --k 0.48 -P 1bar")
+    assert (rows[0]["two_liquids"], rows[-1]["two_liquids"]) == (False, True)

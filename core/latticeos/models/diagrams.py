@@ -22,7 +22,7 @@ from .requests import Failure, describe, numbers
 from .results import Coexistence, coexistence
 
 MAX_POINTS = 2000
-HIGHEST_P = 1e9
+USUAL_P_MAX = 1e8  # beyond it most models split most mixtures, and few data say whether they should
 _COLDEST = 0.4  # of the higher critical temperature: about where the heavier component would freeze
 _BELOW_BOILING = 0.9  # of the lower boiling point
 _LEAP = 4.0  # spacings of x. If y, T or P changes by more from row to row, further rows go between.
@@ -94,6 +94,9 @@ class Diagram:
         self.value = positive(name, value)
         self.boiling = self._boiling_points()
         self.window = self._window(limit)
+        self.from_pure = (
+            self.window._replace(P_max=Window().P_max) if self.isothermal and limit is None else self.window
+        )
         self.azeotropes: list[Coexistence] = []
         self.critical_points: list[Coexistence] = []
 
@@ -109,7 +112,7 @@ class Diagram:
 
     def _window(self, limit: Any) -> Window:
         if self.isothermal:
-            return Window(T_min=0.0, T_max=np.inf, P_max=positive("P_max", limit))
+            return Window(T_min=0.0, T_max=np.inf, P_max=USUAL_P_MAX if limit is None else positive("P_max", limit))
         if limit is not None:
             return Window(T_min=positive("T_min", limit), P_min=0.0, P_max=np.inf)
         critical = [point.T for each in self.medium.constituents if (point := each.phase_map.critical)]
@@ -117,7 +120,7 @@ class Diagram:
         return Window(T_min=float(T_min), P_min=0.0, P_max=np.inf)
 
     def _is_in_window(self, states: Equilibrium) -> Array:
-        window = self.window
+        window = self.from_pure
         return np.asarray((states.P >= window.P_min) & (states.P <= window.P_max) & (states.T >= window.T_min))
 
     def _states(self, ties: TieLines) -> Equilibrium:
@@ -208,7 +211,9 @@ class Diagram:
     @quiet
     def run(self) -> PhaseDiagram:
         boiling = self.boiling.pick(np.flatnonzero(self._is_in_window(self.boiling)))
-        regions = two_phase_regions(self.medium.system, self.value, self.isothermal, boiling, self.window)
+        regions = two_phase_regions(
+            self.medium.system, self.value, self.isothermal, boiling, self.window, self.from_pure
+        )
         if not regions.branches:
             self._refuse(regions)
         if not regions.is_complete:

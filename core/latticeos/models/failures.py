@@ -44,6 +44,11 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
         "this composition splits, but has no such point: it lies beyond a critical point, or the split never ends. "
         "Use flash, or the other of bubble_point and dew_point, which has retrograde=True for the upper one",
     ),
+    Outcome.INVOLATILE: (
+        NoSolutionError,
+        "this composition is split even at the lowest pressure or highest temperature that is searched, so its first "
+        "drop forms beyond that: a component, such as a long chain, hardly evaporates. Use state or flash",
+    ),
     Outcome.NO_SUCH_TEMPERATURE: (
         NoSolutionError,
         f"no temperature gives {{names}} this value at this pressure. {_REFERENCE_STATE}; "

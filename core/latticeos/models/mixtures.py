@@ -15,7 +15,7 @@ from ..solvers.mixture.homogeneous import residual_state
 from . import failures, sorption
 from .binary import T_REF, binary_parameters, component_names, matrix_of
 from .contributions import contributions
-from .diagrams import HIGHEST_P, Diagram, PhaseDiagram
+from .diagrams import Diagram, PhaseDiagram
 from .display import html_table, mixture_summary, text_table
 from .envelopes import Envelope, critical_points, envelope
 from .equilibria import Method, at_pressure, check_phase, find_phases, on_boundary, solve_state, two_phase_flash
@@ -309,8 +309,11 @@ class Mixture:
         """The dew and bubble points of one feed as a curve in T and P. It warns if the curve is cut or open."""
         return envelope(self._volatile("an envelope"), self._by_name, fractions("z", z, self.names), P_min, P_max)
 
-    def pxy(self, T: float, points: int = 41, *, P_max: float = HIGHEST_P) -> PhaseDiagram:
-        """All two-phase regions of two fluids on an isotherm, at `points` values of x and more where needed."""
+    def pxy(self, T: float, points: int = 41, *, P_max: float | None = None) -> PhaseDiagram:
+        """All two-phase regions of two fluids on an isotherm, at `points` values of x and more where needed.
+
+        By default it goes up to 100 MPa, or to 1 GPa along a curve that starts at a pure component.
+        """
         return Diagram(self._volatile("a phase diagram"), self._by_name, "T", T, points, P_max).run()
 
     def txy(self, P: float, points: int = 41, *, T_min: float | None = None) -> PhaseDiagram:

@@ -8,8 +8,8 @@ from ..arrays import Array
 from ..datasets import Dataset, Series
 from ..datasets.series import MASS_DENSITY, STP_RATIO
 from ..errors import InputError, warn
-from ..models.diagrams import HIGHEST_P, PhaseDiagram
-from ..models.mixtures import Mixture
+from ..models.diagrams import USUAL_P_MAX, PhaseDiagram
+from ..models.mixtures import Mixture, model_names
 from ..models.polymers import Polymer
 from ..models.requests import as_array, fractions
 from . import curves, style
@@ -123,19 +123,27 @@ def pvt(polymer: Any, data: Dataset | None = None, *, P: Any = None, ax: "Axes |
     return style.finish(ax, polymer.substance.name if polymer.substance else "")
 
 
+def _title(mixture: Mixture) -> str:
+    """The components and their model and, of two components, the binary parameters that are not 0."""
+    values = mixture.parameters.items() if len(mixture.names) == 2 else ()
+    settings = [f"{name} = {value:.3g}" for name, value in values if value]
+    return f"{' + '.join(mixture.names)} ({', '.join([model_names(mixture), *settings])})"
+
+
 def _shown_pressure(found: PhaseDiagram) -> float:
-    """Up to where an isotherm shows its shape. A region that is open to the highest pressures would flatten the rest."""
+    """Up to where an isotherm shows its shape. A region that is open to high pressures would flatten the rest."""
     tops = []
     for rows in np.split(np.arange(len(found.P)), np.flatnonzero(np.isnan(found.P))):
         P = found.P[rows]
         lowest = np.nanargmin(P)
-        if np.nanmax(P) < 0.999 * HIGHEST_P:
+        is_closed = any(np.isclose(point.P, np.nanmax(P), rtol=1e-3) for point in found.critical_points)
+        if is_closed or np.nanmax(P) < 0.999 * USUAL_P_MAX:
             tops.append(1.05 * np.nanmax(P))
         elif found.two_liquids[rows[lowest]] and any(np.isclose(line.P, P[lowest]) for line in found.three_phase_lines):
             tops.append(1.5 * P[lowest])
         elif P[lowest] < _OPEN_P:
             tops.append(max(_OPEN_P, 2 * P[lowest]))
-    return float(max(tops, default=HIGHEST_P))
+    return float(max(tops, default=USUAL_P_MAX))
 
 
 def _draw_diagram(ax: "Axes", found: PhaseDiagram, name: str, label: str) -> dict[str, Any]:
@@ -157,7 +165,7 @@ def _dots(ax: "Axes", x: Any, y: Any, marker: str, line: dict[str, Any]) -> None
         ax.scatter(x, y, s=90 if marker == "+" else 24, marker=marker, color=line["color"], zorder=3)
 
 
-def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None", **limit: Any) -> "Axes":
+def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None", limit: Any) -> "Axes":
     mixture = _subject(mixture, Mixture)
     if isinstance(data, Dataset):
         data = data._in_order_of([component.substance for component in mixture.components])
@@ -167,16 +175,16 @@ def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axe
     ax = style.axes(ax, x_label, PRESSURE if name == "T" else TEMPERATURE)
     top = ax.get_ylim()[1] if ax.has_data() else 0.0
     for level in levels:
-        found = mixture.pxy(level, **limit) if name == "T" else mixture.txy(level, **limit)
+        found = mixture.pxy(level, P_max=limit) if name == "T" else mixture.txy(level, T_min=limit)
         near = _near(name, fixed, level)
         line = _draw_diagram(ax, found, name, _label(name, level))
         _mark(ax, np.r_[measured.x[near], measured.y[near]], np.tile(varied[near], 2), line)
         if name == "T":
             top = max(top, _shown_pressure(found) / MPA, 1.05 * varied[near].max(initial=0.0))
-    if name == "T" and not limit and ax.dataLim.y1 > top:
+    if name == "T" and limit is None and ax.dataLim.y1 > top:
         ax.set_ylim(0, top)
     ax.set_xlim(0, 1)
-    return style.finish(ax, " + ".join(mixture.names))
+    return style.finish(ax, _title(mixture))
 
 
 def pxy(
@@ -187,14 +195,14 @@ def pxy(
     Dots are critical points, diamonds azeotropes, and triangles on a line three phases. Without P_max (Pa), a region
     that is open to high pressures is shown only in part.
     """
-    return _diagram(mixture, data, "T", T, ax, **({} if P_max is None else {"P_max": P_max}))
+    return _diagram(mixture, data, "T", T, ax, P_max)
 
 
 def txy(
     mixture: Any, data: Dataset | None = None, *, P: Any = None, T_min: float | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """As `pxy`, at each P (Pa), down to T_min (K)."""
-    return _diagram(mixture, data, "P", P, ax, T_min=T_min)
+    return _diagram(mixture, data, "P", P, ax, T_min)
 
 
 def envelope(mixture: Any, z: Any, *, P_min: float = 1e5, P_max: float = 2e8, ax: "Axes | None" = None) -> "Axes":
@@ -215,4 +223,4 @@ def envelope(mixture: Any, z: Any, *, P_min: float = 1e5, P_max: float = 2e8, ax
         for marker, points in marked.items():
             points = [point for point in points if point]
             _dots(ax, [point.T for point in points], [point.P / MPA for point in points], marker, line)
-    return style.finish(ax, " + ".join(mixture.names))
+    return style.finish(ax, _title(mixture))

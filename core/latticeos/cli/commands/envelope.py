@@ -57,7 +57,7 @@ def command(
     check_outputs(chosen.files(), plot=figure)
     mixture = chosen.mixture()
     feeds = compositions(z, "-z", mixture.names, points)
-    limits = {"P_min": _pressure(lowest, "--P-min"), "P_max": _pressure(highest, "--P-max")}
+    limits: dict[str, Any] = {"P_min": _pressure(lowest, "--P-min"), "P_max": _pressure(highest, "--P-max")}
     rows = []
     for feed in feeds:
         columns = _columns(mixture.envelope(feed, **limits))

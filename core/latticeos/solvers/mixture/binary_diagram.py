@@ -57,8 +57,9 @@ def _places(ties: TieLines, level: int) -> Array:
 class _Explorer:
     """`fixed` and `level` index the coordinate that stays and the one that is drawn against the composition."""
 
-    def __init__(self, system: System, value: float, isothermal: bool, window: Window) -> None:
+    def __init__(self, system: System, value: float, isothermal: bool, window: Window, from_pure: Window) -> None:
         self.system = system
+        self.from_pure = from_pure
         self.value = value
         self.isothermal = isothermal
         self.window = window
@@ -71,8 +72,9 @@ class _Explorer:
     def _tie(self, T: float, P: float, ln_feed: Array, ln_new: Array) -> TieLines:
         start = coordinates_of(T, P, ln_feed, ln_new, ln_feed[0] - ln_feed[1])
         start[self.fixed] = np.log(self.value)
-        tie = settle(self.system, _EQUAL, start, self.fixed, SHIFT)
-        return tie if tie.is_found else settle(self.system, _EQUAL, start, self.fixed, self.level)
+        ties = [settle(self.system, _EQUAL, start, self.fixed, held) for held in (SHIFT, self.level)]
+        # Either coordinate may be at a turning point, where holding it lets Newton's method stray.
+        return min(ties, key=lambda tie: np.nan_to_num(abs(tie.coordinates - start).max(), nan=np.inf))
 
     def _is_stable(self, tie: TieLines) -> bool:
         return bool(tie.is_found) and not verdict_on(self.system, TieLines.joined([tie])).is_unstable[0]
@@ -113,8 +115,9 @@ class _Explorer:
             else:
                 self.is_complete = False
 
-    def _follow(self, start: TieLines) -> Path:
-        path = follow_while_stable(self.system, start, self.fixed, self.window)
+    def _follow(self, start: TieLines, is_pure: bool = False) -> Path:
+        window = self.from_pure if is_pure or self.window.passed(start) else self.window
+        path = follow_while_stable(self.system, start, self.fixed, window)
         end = path.curve[-1]
 
         def is_reached(tie: TieLines, kind: Ending) -> bool:
@@ -131,7 +134,7 @@ class _Explorer:
     def follow_waiting(self) -> None:
         while self.waiting and len(self.branches) < _MAX_BRANCHES:
             start, kind = self.waiting.pop(0)
-            path = self._follow(start)
+            path = self._follow(start, is_pure=kind == Ending.PURE)
             self.branches.append(Branch(path.curve, (kind, path.ending)))
         self.is_complete &= not self.waiting
 
@@ -184,9 +187,14 @@ def reversed_curve(curve: TieLines) -> TieLines:
 
 
 @quiet
-def two_phase_regions(system: System, value: float, isothermal: bool, boiling: Equilibrium, window: Window) -> Regions:
-    """Explore the line on which T or P has this value. `boiling` holds the states of the components that boil on it."""
-    explorer = _Explorer(system, value, isothermal, window)
+def two_phase_regions(
+    system: System, value: float, isothermal: bool, boiling: Equilibrium, window: Window, from_pure: Window
+) -> Regions:
+    """Explore the line on which T or P has this value. `boiling` holds the states of the components that boil on it.
+
+    Curves that start from those are followed within `from_pure`, and others within `window`.
+    """
+    explorer = _Explorer(system, value, isothermal, window, from_pure)
     for index in range(len(boiling.T)):
         explorer.start_at_pure(boiling.pick(np.array(index)))
     explorer.follow_waiting()

@@ -157,6 +157,8 @@ class _Search:
         if not scan.isothermal:
             is_fluid = scan.nodes.s < -np.log(self.T_frozen)[:, None]
             outcome[self.is_beyond & ~(scan.nodes.is_unstable & is_fluid).any(axis=1)] = Outcome.ONE_PHASE
+        if not (self.bubble or rising):
+            outcome[scan.nodes.is_unstable[:, 0]] = Outcome.INVOLATILE
         outcome[np.isnan(scan.nodes.ln_feed[0]).all(axis=1)] = Outcome.NO_ROOT
         return outcome
 

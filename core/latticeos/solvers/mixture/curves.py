@@ -24,6 +24,8 @@ _SHORTEST_STEP = 1e-7
 _AIMED_ERROR = 2e-3  # of the prediction
 _WORST_ERROR = 0.25  # of the step; a greater correction may have leapt to another curve
 _MAX_STEPS = 1500
+_SLIGHT = 0.005  # a separation of two phases, as the tangent-plane test measures it
+_HOPS = (3e-3, 1e-2, 3e-2)
 _PROBES = (1e-3, 1e-2, 1e-4, 1e-5)  # steps from a three-phase point, to see on which side a curve is stable
 
 _NEAR_CRITICAL = 0.4  # a length of tie line below which a ln K is held
@@ -150,7 +152,16 @@ def _follow(system: System, start: TieLines, fixed: int, window: Window) -> Path
     return Path(TieLines.joined(ties), Ending.LOST)
 
 
-def follow_while_stable(system: System, start: TieLines, fixed: int, window: Window) -> Path:
+def _hop(system: System, tie: TieLines, fixed: int) -> TieLines | None:
+    """A stable tie line a little further on, if there is one."""
+    for step in _HOPS:
+        landed, error = _advance(system, tie, fixed, step)
+        if error < step and verdict_on(system, TieLines.joined([landed])).is_stable[0]:
+            return landed
+    return None
+
+
+def follow_while_stable(system: System, start: TieLines, fixed: int, window: Window, hops: int = 3) -> Path:
     """Follow the curve on which the coordinate `fixed` stays, from a stable tie line along its tangent."""
     path = _follow(system, start, fixed, window)
     curve = path.curve
@@ -160,8 +171,14 @@ def follow_while_stable(system: System, start: TieLines, fixed: int, window: Win
         return path
     last = int(is_unstable.argmax()) - 1
     edge = locate(system, curve, fixed, last, lambda ties: verdict_on(system, ties).is_unstable, False)
-    third = verdict_on(system, edge[1:]).trial.ln_concentrations[:, 0]
-    return Path(TieLines.joined([curve[: last + 1], edge[0]]), Ending.THIRD_PHASE, third)
+    stable_part = TieLines.joined([curve[: last + 1], edge[0]])
+    third = verdict_on(system, edge[1:]).trial
+    # A phase that crosses the singular locus of a crossover model splits very slightly, for a very short way.
+    is_slight = hops > 0 and third.separation[0] < _SLIGHT
+    if is_slight and (landed := _hop(system, heading(edge[0], edge[0].tangent), fixed)) is not None:
+        rest = follow_while_stable(system, landed, fixed, window, hops - 1)
+        return rest._replace(curve=TieLines.joined([stable_part, rest.curve]))
+    return Path(stable_part, Ending.THIRD_PHASE, third.ln_concentrations[:, 0])
 
 
 def stable_heading(system: System, tie: TieLines, fixed: int) -> TieLines | None:
@@ -263,6 +280,8 @@ def _interpolated(system: System, neighbours: TieLines, coordinates: Array) -> T
     ties = TieLines(neighbours.rows.copy())
     ties.coordinates[...] = coordinates
     feed, new = (system.residual(ties.T, c) for c in ties.concentrations)
+    pressure = R * ties.T * system.reduced_pressure(ties.concentrations[0], feed)
+    ties.coordinates[LN_P] = np.log(pressure)  # so that the plane is exactly the feed's
     ties.packings[...] = feed.packing, new.packing
     ties.potentials_known[...] = feed.gradient + system.molecules * (ties.ln_concentrations[0] + np.log(R * ties.T))
     return ties

@@ -25,6 +25,7 @@ class Outcome(enum.IntEnum):
     TWO_LIQUIDS = enum.auto()
     ONE_PHASE = enum.auto()
     OTHER_BOUNDARY = enum.auto()
+    INVOLATILE = enum.auto()
     NO_SUCH_TEMPERATURE = enum.auto()
     NO_SUCH_PRESSURE = enum.auto()
     NO_SUCH_FRACTION = enum.auto()

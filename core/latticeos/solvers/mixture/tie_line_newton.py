@@ -147,7 +147,8 @@ def _newton_step(
     n = len(ln_z)
     ln_K = point[:n]
     T = np.exp(point[LN_T])
-    shifted = [ln_z[0] + point[SHIFT], *ln_z[1:]]
+    excess = greatest(point[SHIFT], 0.0)  # taken off all, so that none overflows
+    shifted = [ln_z[0] + least(point[SHIFT], 0.0), *(ln - excess for ln in ln_z[1:])]
     ln_total = np.log(sum(_exp(shifted)))
     feed = _Phase(mixture, T, [ln - ln_total + point[DENSITY] for ln in shifted])
     new = _Phase(mixture, T, [ln + ratio for ln, ratio in zip(feed.ln_c, ln_K, strict=True)])
