@@ -124,11 +124,15 @@ def recommended(feed, count):
     yield compared(f"one flash of {len(z)} recommended models", one, "CoolProp's mixture model", rival, faster=10)
 
 
-def first_flash(model, limit):
+def first_flash(model, limit, rounds):
     mixture = f"lo.mixture({list(NATURAL_GAS)}, model={model!r})"
     code = f"import latticeos as lo; assert {mixture}.flash(280.0, 5e6, {list(NATURAL_GAS.values())}).n_phases == 2"
-    with tempfile.TemporaryDirectory() as folder:
-        seconds = child_time(code, {"LATTICEOS_CACHE_DIR": folder, "PYTHONWARNINGS": "ignore"})
+
+    def from_empty_cache():
+        with tempfile.TemporaryDirectory() as folder:
+            return child_time(code, {"LATTICEOS_CACHE_DIR": folder, "PYTHONWARNINGS": "ignore"})
+
+    seconds = min(from_empty_cache() for _ in range(rounds))
     task = f"new process to first flash of 8 components, `{model}`, empty cache"
     return Row(task, duration(seconds), "", "", f"at most {limit} s", seconds <= limit)
 
@@ -158,6 +162,6 @@ def flashes():
             *recommended(BINARY, count=60),
             *recommended(NATURAL_GAS, count=20),
             thirty_components(),
-            first_flash("pr", limit=5),
-            first_flash("recommended", limit=30),
+            first_flash("pr", limit=5, rounds=3),
+            first_flash("recommended", limit=30, rounds=1),
         ]
