@@ -79,3 +79,9 @@ def test_a_model_made_of_the_constants_takes_them_as_they_are():
 def test_an_estimate_refuses_wrong_units_and_missing_constants(given, message):
     with pytest.raises(lo.InputError, match=message):
         lo.estimate("sl", **given)
+
+
+def test_an_option_for_the_other_form_of_sl_leaves_qlf_alone():
+    data = lo.reference_data("methane")
+    by_model = {row.model: row.result for row in lo.compare("sl,qlf", data, folds=2, fixed={"rho_star": 500.0})}
+    assert (len(by_model["sl"].free), len(by_model["qlf"].free)) == (2, 3)

@@ -265,3 +265,25 @@ def test_an_excess_warns_where_something_is_too_hot_to_be_a_liquid(T, P, x, phas
 def test_a_model_in_the_place_of_the_rule_is_named_as_such():
     with pytest.raises(lo.UnknownNameError, match="model='pr'"):
         lo.mixture(["methane", "propane"], "pr")
+
+
+def test_two_liquids_boil_where_their_three_phase_line_is():
+    oil_and_water = lo.mixture(["water", "hexane"], model="pr", k=0.5)
+    first_bubble, boiling = (oil_and_water.state(0.5, P=1e5, vapor_fraction=share) for share in (0.0, 0.3))
+    assert (first_bubble.n_phases, first_bubble.vapor_fraction) == (3, 0)
+    assert first_bubble.T == pytest.approx(boiling.T, rel=1e-9)  # by the phase rule
+    assert first_bubble.x == pytest.approx([0.5, 0.5], abs=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning")
+def test_a_vapour_fraction_is_found_where_there_is_neither_a_bubble_nor_a_dew_point():
+    chains = lo.model("sl").fluid(lo.polymer("PS").parameters, molar_mass=37.0)
+    solution = lo.mixture([lo.fluid("pentane", "sl"), chains])
+    split = solution.state(mass_fractions=0.8, T=400.0, P=5e5)
+    assert solution.state(split.x, T=400.0, vapor_fraction=split.vapor_fraction).P == pytest.approx(5e5, rel=1e-6)
+
+
+def test_a_trace_does_not_turn_a_supercritical_fluid_into_a_liquid():
+    T = lo.fluid("propane", "pr").critical_point().T + np.array([[-5.0], [5.0]])
+    labels = lo.mixture(["methane", "propane"], model="pr").state([[0, 1], [1e-6, 1 - 1e-6]], T=T, P=2e7).is_liquid
+    assert labels.tolist() == [[True, True], [False, False]]

@@ -187,18 +187,18 @@ def make_plan(
 def owners(name: str, tables: Sequence[ParameterTable]) -> list[ParameterTable]:
     """Those of several models' tables that an option which names this parameter is meant for.
 
-    These are the ones that declare it or, only if none does, the ones that have it as another form.
+    These are the ones that have it; but one whose other form of that name yields, only if no other model has it.
     """
-    declaring: list[ParameterTable] = []
-    knowing: list[ParameterTable] = []
+    having: list[ParameterTable] = []
+    yielding: list[ParameterTable] = []
     for table in tables:
         try:
-            (declaring if table.resolve(name) in table.specs else knowing).append(table)
+            (yielding if table.resolve(name) in table.yielding else having).append(table)
         except UnknownNameError:
             continue
         except InputError:  # it is ambiguous there, as that model's own fit will say
-            declaring.append(table)
-    return declaring or knowing
+            having.append(table)
+    return having or yielding
 
 
 def options_for(table: ParameterTable, tables: Sequence[ParameterTable], options: Mapping[str, Any]) -> dict[str, Any]:

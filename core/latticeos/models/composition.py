@@ -39,7 +39,13 @@ class Composition:
         other_forms = {
             f"{part.name}.{key}": unit for part in parts for key, unit in part.cls.alternative_parameters.items()
         }
-        self.table = ParameterTable(name, _declared(parts), other_forms)
+        yielding = [
+            f"{part.name}.{key}"
+            for part in parts
+            if part.cls.alternatives_yield
+            for key in part.cls.alternative_parameters
+        ]
+        self.table = ParameterTable(name, _declared(parts), other_forms, yielding=yielding)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Composition, (self.name, self.parts, self.registry)

@@ -23,6 +23,7 @@ class _Shares(NamedTuple):
 
 def contributions(medium: Medium, T: Any, rho: Any, x: Array, errors: str) -> dict[str, Contribution]:
     """The shares by name, after that of the "ideal gas". x has the components along its last axis."""
+    medium.energy.check_current()  # the shares may be traced only now, and must add up to the energy as it was
 
     def solve(T: Array, rho: Array, x: Array) -> _Shares:
         of_energy, of_Z = medium.contributions(T, rho, x)

@@ -154,14 +154,26 @@ class Medium:
         return of_energy, of_Z
 
     def is_liquid(self, T: Array, rho: Array, x: Array) -> Array:
-        """Of a lone phase. A pure fluid is a liquid below its critical temperature and above its critical density."""
+        """Of a lone phase. A pure fluid is a liquid below its critical temperature and above its critical density.
+
+        A mixture is one if it is dense and clearly bound, below the mean of its critical temperatures.
+        """
         if self.rule is None:
             critical = self.constituents[0].phase_map.critical
             return np.asarray((T < critical.T) & (rho > critical.rho)) if critical else np.zeros(T.shape, dtype=bool)
         label = self.system.resembles_liquid(T.ravel(), _concentrations(rho, x)).reshape(T.shape)
+        label &= T < self._mean_critical_temperature(x)
         for fluid, mask in self.pure_feeds(x):
             label[mask] = fluid.is_liquid(T[mask], rho[mask], x)
         return label
+
+    def _mean_critical_temperature(self, x: Array) -> Array:
+        """Weighted by critical volume, after Li, Can. J. Chem. Eng. 49 (1971) 709. Infinite if a model has none."""
+        points = [None if each.is_polymer else each.phase_map.critical for each in self.constituents]
+        if not all(points):
+            return np.full(x.shape[1:], np.inf)
+        T, rho = np.array([(point.T, point.rho) for point in points if point]).T
+        return np.asarray(np.tensordot(T / rho, x, axes=1) / np.tensordot(1 / rho, x, axes=1))
 
     def _subject(self, i: int) -> str:
         return "the fluid" if len(self.names) == 1 else f"{self.names[i]} (component {i + 1})"

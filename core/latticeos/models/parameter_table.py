@@ -48,6 +48,7 @@ class ParameterTable:
     specs: the declarations.
     other_forms: the units of further names, from whose values parameters follow.
     prefixes: the terms by which a name that is listed bare may be qualified.
+    yielding: those of the other forms that give way, in a comparison, to another model's of the same name.
     """
 
     def __init__(
@@ -56,8 +57,10 @@ class ParameterTable:
         specs: Mapping[str, Parameter],
         other_forms: Mapping[str, str] | None = None,
         prefixes: Mapping[str, Iterable[str]] | None = None,
+        yielding: Iterable[str] = (),
     ) -> None:
         self.owner = owner
+        self.yielding = frozenset(yielding)
         self.specs = dict(specs)
         self.units = {name: spec.unit for name, spec in specs.items()} | dict(other_forms or {})
         self._spellings = {

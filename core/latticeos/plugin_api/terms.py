@@ -56,6 +56,8 @@ class Term:
     kind: ClassVar[str]
     #: Other names under which users may give values, with their units; `convert` turns them into parameters.
     alternative_parameters: ClassVar[Mapping[str, str]] = {}
+    #: Whether an option of `compare` or `fit_many` that has such a name is only for other models that have it, if any.
+    alternatives_yield: ClassVar[bool] = False
     #: Parameters that are measured constants of the substance: name -> "Tc", "Pc", "rho_c" or "omega".
     substance_constants: ClassVar[Mapping[str, str]] = {}
 

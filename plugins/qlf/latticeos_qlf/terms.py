@@ -69,6 +69,7 @@ class QuasiChemical(_Guggenheim):
 
     name = "qlf"
     alternative_parameters: ClassVar[Mapping[str, str]] = {"T_star": "K", "P_star": "Pa", "rho_star": "kg/m**3"}
+    alternatives_yield = True  # beside sl, these names mean its values
 
     eps_k: float = lo.parameter(unit="K", start=90.0, bounds=(0, None), description="contact energy over k")
 
@@ -101,6 +102,7 @@ class QuasiChemicalSimple(_Guggenheim):
 
     name = "qlf_simple"
     alternative_parameters: ClassVar[Mapping[str, str]] = {"P_star": "Pa", "rho_star": "kg/m**3"}
+    alternatives_yield = True
 
     T_star: float = lo.parameter(
         unit="K", start=450.0, bounds=(0, None), description="z/2 times the contact energy over k"

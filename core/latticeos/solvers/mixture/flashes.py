@@ -31,6 +31,8 @@ _LEAPS = np.array([[0.01], [0.05], [0.2], [0.5]])  # in ln T or ln P, over state
 _DILUTE_Z = 0.01  # gives a first pressure where that of the unsplit feed is negative
 _SCAN_NODES = np.linspace(0, 1, 13)[1:-1, None]  # each zoom is sixfold, so four resolve a thousandth of a range
 _SCAN_ZOOMS = 4
+_WHOLE_LINE = {"P": (1.0, 1e8), "T": (1500.0, 50.0)}  # Pa and K, from the gas on; for a split with no known end
+_FIRST_BUBBLE = 1e-9  # a vapour fraction that stands for 0, where two liquids boil
 _FAR = {"P": 1e3, "T": 4.0}  # how far to look, as a factor, from a boundary whose two-phase range has no other end
 
 
@@ -163,18 +165,25 @@ def vapor_fraction_flash(system: System, fixed: Array, z: Array, fraction: Array
             result.put(index, boundary(system, fixed[index], z[:, index], isothermal=isothermal, bubble=bubble))
     if len(index := np.flatnonzero((fraction > 0) & (fraction < 1))):
         result.put(index, _between_dew_and_bubble(system, fixed[index], z[:, index], fraction[index], isothermal))
+    if len(index := np.flatnonzero((fraction == 0) & (result.outcome == Outcome.THIRD_PHASE))):
+        boiling = _between_dew_and_bubble(
+            system, fixed[index], z[:, index], np.full(len(index), _FIRST_BUBBLE), isothermal
+        )
+        liquids = np.where(boiling.is_liquid, boiling.amount, 0.0)
+        result.put(index, boiling._replace(amount=liquids / liquids.sum(axis=0)))
     return result
 
 
 class _Range(NamedTuple):
-    """Where a feed is split along an isotherm or an isobar. There are five cases:
+    """Where a feed is split along an isotherm or an isobar. The cases:
 
     ends                            fractions
     dew point, bubble point         1, 0
     dew point, retrograde one       1, 1
     dew point, far into the liquid  1, NaN
     bubble point, far into the gas  0, NaN
-    NaN, NaN                        0, NaN      no boundary was found
+    the whole line                  NaN, NaN    it splits, but neither point was found
+    NaN, NaN                        0, NaN      it never splits
     """
 
     dew: Equilibrium
@@ -197,13 +206,16 @@ def _two_phase_range(system: System, fixed: Array, z: Array, isothermal: bool) -
         fractions[1, i] = np.where(np.isnan(ends[1, i]), np.nan, 1.0)
     factor = _FAR["P"] if isothermal else 1 / _FAR["T"]  # towards the liquid
     ends[1] = np.where(np.isnan(ends[1]), ends[0] * np.where(has_dew, factor, 1 / factor), ends[1])
+    is_unbounded = np.isnan(ends[0]) & (dew.outcome != Outcome.ONE_PHASE)
+    ends[:, is_unbounded] = np.array(_WHOLE_LINE["P" if isothermal else "T"])[:, None]
+    fractions[:, is_unbounded] = np.nan
     return _Range(dew, bubble, ends, fractions)
 
 
 def _between_dew_and_bubble(system: System, fixed: Array, z: Array, fraction: Array, isothermal: bool) -> Equilibrium:
     """The states with vapour fractions strictly between 0 and 1."""
     dew, bubble, ends, end_fractions = _two_phase_range(system, fixed, z, isothermal)
-    failure = np.where(np.isnan(ends[0]), dew.outcome, Outcome.NO_SUCH_FRACTION)
+    failure = np.where(np.isnan(ends[0] + end_fractions[0]), dew.outcome, Outcome.NO_SUCH_FRACTION)
     # An azeotrope, or a fluid with a mere trace of another, boils at one point, where no flash can tell the share.
     boils_at_once = np.flatnonzero(abs(ends[0] / ends[1] - 1) < _RESOLUTION.tolerated)
     ends[:, boils_at_once] = np.nan
