@@ -8,7 +8,7 @@ import latticeos as lo
 from latticeos.engine import codegen, graph
 from latticeos.engine.native import Target, object_code
 from latticeos.engine.symbols import undefined_symbols
-from latticeos.models.fluids import composition_of
+from latticeos.models.fluids import definition_of
 from latticeos.solvers.pure import table
 from latticeos.solvers.pure.surface import Traced
 
@@ -32,7 +32,7 @@ def all_targets():
 @pytest.fixture(scope="module")
 def density_kernel():
     """It has a table, nested loops and a stack frame of several pages."""
-    equation = composition_of(lo.model("kk+crossover")).energy.equation
+    equation = definition_of(lo.model("kk+crossover")).energy.equation
     with graph.new_graph():
         T, P, *values = (graph.variable() for _ in range(equation.n_values + 4))
         return codegen.module_text(values, [T, P], table._density(Traced(equation, values), T, P), 4)

@@ -16,7 +16,7 @@ from ..models.substance import Substance
 from ..plugin_api.parameters import RESERVED
 from ..plugin_api.registry import Registry, default_registry
 from .choice import Chooser
-from .records import blame_value, table_of
+from .records import table_of, value_errors
 from .substances import find_substance
 
 if TYPE_CHECKING:  # imported on first use, so that a script about one fluid starts without the mixtures' solvers
@@ -80,7 +80,7 @@ def stored_component(
             raise type(error)(f"{error}\nThe values given will not do by themselves: {incomplete}") from None
     chooser.store.report()
     composed = wanted or chooser.model_of(chosen)
-    with blame_value(chosen.table):
+    with value_errors(chosen.table):
         stored = chosen.si_values(composed, substance.molar_mass)
         built = from_values(
             composed, substance, stored, is_polymer=is_polymer, source=chosen.source, valid_range=chosen.valid_range

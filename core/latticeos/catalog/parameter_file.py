@@ -69,7 +69,7 @@ def _read_set(table: Table, source: str, citation: str, priority: int, caution: 
     texts = ("data", "unsound", "note")
     table.allow("substance", "model", "parameters", "valid_range", "deviations", "recommended", "citation", *texts)
     deviations = table.table("deviations")
-    with table.blame("substance"):
+    with table.locating_errors("substance"):
         substance = table.required_text("substance")
         substance = builtin_index().find(substance) or substance
     data, unsound, note = (table.text(key) or "" for key in texts)

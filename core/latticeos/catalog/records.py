@@ -10,7 +10,7 @@ import attrs
 
 from ..errors import InputError
 from ..models import Model
-from ..models.fluids import composition_of
+from ..models.fluids import definition_of
 from ..models.ideal_gas import IdealGas, has_own_equations
 from ..models.parameter_table import ParameterTable
 from ..models.substance import Substance, ValidRange, name_key
@@ -56,7 +56,7 @@ def _read_ideal_gas(table: Table, molar_mass: float | None) -> IdealGas:
     if not isinstance(einstein, list | None):
         raise table.error("einstein must be a list of pairs, such as [[2.0, 960.0]]", "einstein")
     limits = _read_limits(table, "T_min", "T_max")
-    with table.blame():
+    with table.locating_errors():
         return IdealGas(polynomial if cp is None else cp, einstein or (), source=table.text("source") or "", **limits)
 
 
@@ -69,24 +69,24 @@ def read_valid_range(parent: Table) -> ValidRange | None:
         return None
     table = parent.table("valid_range")
     table.allow(*_LIMITS)
-    with table.blame():
+    with table.locating_errors():
         return ValidRange(**_read_limits(table, *_LIMITS))
 
 
 def table_of(model: Model, is_polymer: bool) -> ParameterTable:
     """The parameters of this model's polymers, or of its fluids."""
-    composition = composition_of(model)
-    return composition.chain.table if is_polymer else composition.table
+    definition = definition_of(model)
+    return definition.chain.table if is_polymer else definition.table
 
 
 def read_values(table: Table, model: Model, molar_mass: float | None, is_polymer: bool = False) -> dict[str, float]:
     """A table of parameters in SI, by qualified name. `molar_mass` may be among them."""
     names = table_of(model, is_polymer)
-    qualified = composition_of(model).chain.qualified if is_polymer else {}
+    qualified = definition_of(model).chain.qualified if is_polymer else {}
     values: dict[str, float] = {}
     molar_mass = table.quantity("molar_mass", "kg/mol") or molar_mass
     for written, owner, key in table.leaves():
-        with owner.blame(key):
+        with owner.locating_errors(key):
             listed = "molar_mass" if written.casefold() == "molar_mass" else names.resolve(written)
             name = qualified.get(listed, listed)
             if name in values:
@@ -99,7 +99,7 @@ def read_values(table: Table, model: Model, molar_mass: float | None, is_polymer
 
 
 @contextlib.contextmanager
-def blame_value(parent: Table) -> Iterator[None]:
+def value_errors(parent: Table) -> Iterator[None]:
     """Give an error in building a fluid the line of the value that it quotes, or else that of the model."""
     try:
         yield
@@ -109,7 +109,7 @@ def blame_value(parent: Table) -> Iterator[None]:
             if re.search(rf"\b{re.escape(written.rpartition('.')[2])} (=|must|is) ", str(error), re.IGNORECASE):
                 table, key = owner, leaf
                 break
-        with table.blame(key):
+        with table.locating_errors(key):
             raise
 
 

@@ -48,7 +48,7 @@ class Table:
         return kind(f"{self.place(key)}: {message}" if self.file else message)
 
     @contextlib.contextmanager
-    def blame(self, key: str | None = None) -> Iterator[None]:
+    def locating_errors(self, key: str | None = None) -> Iterator[None]:
         """Give an InputError raised inside the block the place of `key`, or of this table."""
         try:
             yield
@@ -64,7 +64,7 @@ class Table:
             if key.casefold() in seen:
                 raise self.error(f"{key!r} is given twice, in different letter case. Keep one.", key)
             if key.casefold() not in known:
-                with self.blame(key):
+                with self.locating_errors(key):
                     raise unknown_name("key", key, keys)
             seen.add(key.casefold())
 
@@ -108,7 +108,7 @@ class Table:
         value = self.get(key)
         if value is None or (isinstance(value, float) and not math.isnan(value)):
             return value
-        with self.blame(key):
+        with self.locating_errors(key):
             return parse_quantity(value, unit, what=key, molar_mass=molar_mass)
 
     def table(self, key: str) -> "Table":

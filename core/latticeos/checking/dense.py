@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..models.assembly import blame
+from ..models.assembly import term_errors
 from .curves import Curve, first
 from .report import Finding
 from .subject import Subject
@@ -103,7 +103,7 @@ def athermal(subject: Subject) -> Finding:
     for (part, term), curve in zip(terms.additive, subject.additive, strict=True):
         if curve.kind != "entropy":
             continue
-        with blame(part):
+        with term_errors(part):
             a = np.array([[np.sum(term.a_res(s._replace(T=each))) for s in states] for each in T])
         if (bad := abs(a - a[0]) > 1e-11 * abs(a[0]) + subject.rounding).any():
             i, j = np.unravel_index(np.where(bad, abs(a - a[0]), 0).argmax(), a.shape)

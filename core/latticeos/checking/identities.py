@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..models import Fluid
-from ..models.assembly import blame, make_term
+from ..models.assembly import make_term, term_errors
 from ..models.constituent import Constituent
 from ..models.medium import constituent_of
 from ..models.mixtures import MAX_COMPONENTS, Mixture
@@ -68,7 +68,7 @@ def _segment_density(component: Fluid | Polymer, T: float) -> float:
     if not constituent.is_polymer:
         terms = constituent.terms()
         return float(terms.rho_max(T) * terms.r)
-    cls = constituent.composition.chain.rule.component
+    cls = constituent.definition.chain.rule.component
     constants = cls(**constituent.rule_constants[cls])
     return float(constants.close_packed_density() * constants.segments_per_kg())
 
@@ -84,7 +84,7 @@ def _per_segment(part: Part, component: Fluid | Polymer, T: Array, r: float = ma
             return float(np.sum(term.a_res_per_segment(Conditions(T, segments, eta, 1.0))))
         return float(np.sum(term.a_res(Conditions(T, segments / r, eta, r)))) / r
 
-    with blame(part):
+    with term_errors(part):
         return np.asarray(np.vectorize(at, otypes=[float])(T, _PACKINGS))
 
 
@@ -108,7 +108,7 @@ def long_chain(subject: Subject) -> Finding:
     return Finding("pass", f"a_res / r tends to a_res_per_segment: {', '.join(part.name for part in parts)}")
 
 
-def _blame(subject: Subject, part: Part | None, packing_is_right: bool, what: str, cause_in_rule: str) -> Finding:
+def _fault_of(subject: Subject, part: Part | None, packing_is_right: bool, what: str, cause_in_rule: str) -> Finding:
     """A term answers only for a share that it defines itself, and only if the rule gives it the right packing."""
     assert subject.rule is not None
     rule = subject.rule.cls.name
@@ -158,7 +158,7 @@ def pure_limit(subject: Subject) -> Finding:
         for part, where in _disagreements(_shares(alone, rho), expected, T):
             packing_is_right = np.allclose(alone.packing(T, own_limit), 1.0, rtol=_SAME, atol=0)
             cause = "f_res is per volume, and must equal the model's rho * a_res. Check it, and from_fluid."
-            return _blame(subject, part, packing_is_right, f"a_res of pure {name} is {where}", cause)
+            return _fault_of(subject, part, packing_is_right, f"a_res of pure {name} is {where}", cause)
         n_compared += 1
     if not n_compared:
         return Finding("skip", "no component is a fluid")
@@ -197,5 +197,5 @@ def splitting(subject: Subject) -> Finding:
             packing_is_right = np.allclose(twins.packing(T, rho), subject.packing(T, rho), rtol=_SAME, atol=0)
             what = f"with {subject.medium.names[index]} split into two equal components, a_res is {where}"
             cause = "Look for an ideal entropy of mixing, a sum that assumes two components, or a cubic term in k."
-            return _blame(subject, part, packing_is_right, what, cause)
+            return _fault_of(subject, part, packing_is_right, what, cause)
     return Finding("pass", "splitting a component in two changes nothing")

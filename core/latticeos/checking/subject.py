@@ -65,7 +65,7 @@ class Subject:
     @property
     def parts(self) -> list[Part]:
         """The terms of all components, each once."""
-        return list(dict.fromkeys(part for each in self.medium.constituents for part in each.composition.parts))
+        return list(dict.fromkeys(part for each in self.medium.constituents for part in each.definition.parts))
 
     @property
     def added_parts(self) -> list[Part]:

@@ -8,12 +8,12 @@ from ..catalog import lookup
 from ..catalog.choice import Chooser
 from ..catalog.lookup import RECOMMENDED, Component, default_model, from_values, named_model
 from ..catalog.records import (
-    blame_value,
     read_substance,
     read_substance_fields,
     read_valid_range,
     read_values,
     table_of,
+    value_errors,
 )
 from ..catalog.substances import find_substance
 from ..catalog.table import Table
@@ -37,7 +37,7 @@ def read_component(table: Table, registry: Registry | None, *other_keys: str) ->
 
 def read_model(table: Table, key: str, registry: Registry | None, is_polymer: bool = False) -> Model | None:
     """The model under this key. None stands for a fluid's recommended one; a polymer's is the default model."""
-    with table.blame(key):
+    with table.locating_errors(key):
         composed = None if table.get(key) is None else named_model(table.required_text(key), registry)
         if is_polymer:
             composed = composed or default_model(registry)
@@ -63,7 +63,7 @@ def _from_values(table: Table, is_polymer: bool, registry: Registry | None) -> C
     details = {} if is_polymer else {key: fields.pop(key, None) for key in ("molar_mass", "ideal_gas")}
     substance = read_substance(table.table("substance")) if fields else None
     values = read_values(table.table("parameters"), composed, details.get("molar_mass"), is_polymer)
-    with blame_value(table):
+    with value_errors(table):
         return from_values(composed, substance, details | values, is_polymer=is_polymer, source=table.text("origin"))
 
 
@@ -80,7 +80,7 @@ def _from_stored(table: Table, is_polymer: bool, registry: Registry | None) -> C
     stored_model = read_model(table, "base_model", registry, is_polymer) if is_borrowed else composed
     if source is not None or is_borrowed or stored_model is None:
         chooser = Chooser(substance, registry)
-        with table.blame("source" if source else "base_model" if is_borrowed else "fluid"):
+        with table.locating_errors("source" if source else "base_model" if is_borrowed else "fluid"):
             chosen = chooser.choose(stored_model, source)
             composed = composed or chooser.model_of(chooser.choose(None, None) if is_borrowed else chosen)
         stored_model = stored_model or chooser.model_of(chosen)
@@ -88,7 +88,7 @@ def _from_stored(table: Table, is_polymer: bool, registry: Registry | None) -> C
     assert composed is not None
     values = read_values(table.table("parameters"), composed, None if is_polymer else substance.molar_mass, is_polymer)
     look_up = lookup.polymer if is_polymer else lookup.fluid
-    with blame_value(table):
+    with value_errors(table):
         if is_borrowed:
             return look_up(substance, stored_model, source, registry=registry).with_model(composed, values)
         return look_up(substance, composed, source, values, registry=registry)
@@ -101,7 +101,7 @@ def _named_substance(table: Table, is_polymer: bool, registry: Registry | None) 
     amendments = table.table("substance")
     if is_polymer and table.get("substance") is not None:
         raise table.error("substance needs polymer = true", "substance")
-    with table.blame(key):
+    with table.locating_errors(key):
         try:
             known = find_substance(name, registry)
         except UnknownNameError:

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from ..catalog.lookup import Component, assemble, default_model, warn_of_other_sets
-from ..catalog.records import blame_value
+from ..catalog.records import value_errors
 from ..catalog.table import Table
 from ..models.binary import binary_parameters, component_index
 from ..models.medium import medium_of
@@ -28,7 +28,7 @@ def read_subject(top: Table, registry: Registry | None = None) -> Component | Mi
             f"a mixture has from 1 to {MAX_COMPONENTS} tables [[component]], not {len(tables)}", "component"
         )
     common_model = _first_model([top, *tables], registry)
-    with top.blame():
+    with top.locating_errors():
         fallback = common_model or default_model(registry).name
     components = [read_component(_with_model(table, fallback), registry) for table in tables]
     mixed = _joined(top, components, names_no_model=common_model is None)
@@ -53,7 +53,7 @@ def _with_model(table: Table, fallback: str) -> Table:
 
 def _joined(top: Table, components: list[Component], names_no_model: bool) -> Mixture:
     """The mixture of the rule and the binary parameters that the table gives."""
-    with top.blame("rule"):
+    with top.locating_errors("rule"):
         rule = rule_of(components, top.text("rule")).cls
     units = {name: spec.unit for name, spec in binary_parameters(rule).items()}
     common = top.table("parameters")
@@ -63,7 +63,7 @@ def _joined(top: Table, components: list[Component], names_no_model: bool) -> Mi
         for name, unit in (units | SETTING_UNITS).items()
         if common.get(name) is not None
     }
-    with blame_value(top):
+    with value_errors(top):
         mixed = assemble(components, rule.name, values, names_no_model=names_no_model)
     return _with_pairs(mixed, top, units)
 
@@ -74,7 +74,7 @@ def _with_pairs(mixed: Mixture, top: Table, units: Mapping[str, str]) -> Mixture
     seen = set()
     for table in top.tables("pair"):
         table.allow("between", *units)
-        with table.blame("between"):
+        with table.locating_errors("between"):
             pair = tuple(sorted(component_index(name, constituents) for name in table.texts("between")))
         if len(set(pair)) != 2 or len(pair) != 2 or pair in seen:
             raise table.error('name each pair of two components once, as in between = ["CO2", "PS"]', "between")
@@ -84,7 +84,7 @@ def _with_pairs(mixed: Mixture, top: Table, units: Mapping[str, str]) -> Mixture
                 continue
             if top.table("parameters").get(name) is not None:
                 raise table.error(f"{name} is given under [parameters] too. Keep one.", name)
-            with table.blame(name):
+            with table.locating_errors(name):
                 mixed = mixed.replace({name: {pair: value}})
     return mixed
 
@@ -95,5 +95,5 @@ def _numbers(table: Table, key: str, unit: str) -> Any:
         return table.quantity(key, unit)
     if key != "k_swelling":
         raise table.error(f"{key} must be one number; for more components give a table [[pair]] for each pair", key)
-    with table.blame(key):
+    with table.locating_errors(key):
         return [parse_quantity(item, unit, what=key) for item in items]

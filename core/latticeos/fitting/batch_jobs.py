@@ -19,7 +19,7 @@ from ..datasets import Dataset
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError
 from ..models import Fluid, Model
 from ..models.binary import binary_parameters
-from ..models.fluids import composition_of
+from ..models.fluids import definition_of
 from ..models.medium import medium_of
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
@@ -160,7 +160,7 @@ def _identity(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, Model):
-        equation = composition_of(value).energy.equation
+        equation = definition_of(value).energy.equation
         return [value.name, equation.energy.fingerprint, equation.limit.fingerprint, _declarations(value.parameters)]
     if isinstance(value, Fluid):
         return _identity([value.model, subject_record(value)])

@@ -24,7 +24,7 @@ class Journal:
         self._path = None if path is None else os.path.expanduser(path)
         if self._path is None:
             return
-        with self._blame(), open(self._path, "a+b") as file:
+        with self._file_errors(), open(self._path, "a+b") as file:
             file.seek(0)
             first = file.readline(100).removeprefix(b"\xef\xbb\xbf")
             if not first:
@@ -37,7 +37,7 @@ class Journal:
             warn(f"{self._path}: {damaged} cut or damaged line(s) ignored; any fit that is missing will run again")
 
     @contextlib.contextmanager
-    def _blame(self) -> Iterator[None]:
+    def _file_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -58,7 +58,7 @@ class Journal:
         if self._path is None:
             return
         entry = {"name": name, "model": model, "key": key, "checksum": _checksum(key, report), "report": report}
-        with self._blame(), open(self._path, "a+b") as file:
+        with self._file_errors(), open(self._path, "a+b") as file:
             file.seek(max(file.tell() - 1, 0))
             is_cut = file.read(1) != b"\n"  # by a kill
             file.write((b"\n" if is_cut else b"") + json.dumps(entry).encode() + b"\n")

@@ -15,7 +15,7 @@ from ..models import Model
 from ..models.assembly import Terms
 from ..models.constituent import make_surface
 from ..models.energy import Energy
-from ..models.fluids import composition_of
+from ..models.fluids import definition_of
 from ..models.ideal_gas import IdealGas
 from ..plugin_api.parameters import shared_by
 from ..solvers.pure import iterations, properties
@@ -102,7 +102,7 @@ class IsothermPredictor(Predictor[IsothermTrial]):
         grid: Array = COARSE_GRID,
         T_extra: Array | tuple[()] = (),
     ) -> None:
-        self._energy = composition_of(model).energy
+        self._energy = definition_of(model).energy
         self._equation = self._energy.equation
         # The sum of terms whose critical point has to be solved for; None if a transform does not ask for it.
         self._searched = self._energy.inner if self._energy.has_transform else self._energy

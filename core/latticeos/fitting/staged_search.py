@@ -10,7 +10,7 @@ import numpy as np
 from ..datasets import Series
 from ..errors import ConvergenceError, LatticeosError, NoSolutionError
 from ..models import Model
-from ..models.fluids import composition_of
+from ..models.fluids import definition_of
 from ..models.parsing import parameter_names
 from ..plugin_api.objectives import Objective
 from ..solvers.pure.isotherms import GRID
@@ -178,7 +178,7 @@ class StagedSearch(Search):
 
     def _free_in_transform(self) -> list[str]:
         """The free parameters of a transform, other than constants of the substance."""
-        last = composition_of(self._model).parts[-1]
+        last = definition_of(self._model).parts[-1]
         own = parameter_names(last) if last.cls.kind == "transform" else []
         return [name for name in self.plan.free if name in own and name not in self.plan.subject.constants]
 
@@ -227,7 +227,7 @@ class StagedSearch(Search):
     def best_so_far(self) -> Values:
         """After an interruption. Terms that no stage has reached yet have their starting values."""
         reached = self._values_reached()
-        parts = composition_of(self._model).parts
+        parts = definition_of(self._model).parts
         missing = [part for part in parts if any(name not in reached for name in parameter_names(part))]
         first, *_ = starts_of(Stage(self._model, missing), reached, self.plan, self._known, 0, self._random)
         return self.plan.tied(first)

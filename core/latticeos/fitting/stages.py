@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models import Model
-from ..models.assembly import Terms, blame
-from ..models.fluids import composition_of
+from ..models.assembly import Terms, term_errors
+from ..models.fluids import definition_of
 from ..models.parsing import Part, parameter_names, shared_sources
 from ..plugin_api.terms import Constants
 from .plan import Plan
@@ -42,7 +42,7 @@ def _with_partners(chosen: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
 
 def stages_of(model: Model, plan: Plan) -> Iterator[Stage]:
     """The last stage has the whole model. It is the only one if every value is given."""
-    parts = list(composition_of(model).parts)
+    parts = list(definition_of(model).parts)
     if set(model.parameters) <= set(plan.given):
         yield Stage(model, parts)
         return
@@ -57,7 +57,7 @@ def stages_of(model: Model, plan: Plan) -> Iterator[Stage]:
 
 def _hints(part: Part, plan: Plan, known: Constants) -> list[Values]:
     """A term's starting values, each set complete and inside its bounds."""
-    with blame(part):
+    with term_errors(part):
         hints = [{f"{part.name}.{key}": float(x) for key, x in hint.items()} for hint in part.cls.starts(known)]
     constants = {f"{part.name}.{key}": getattr(known, name) for key, name in part.cls.substance_constants.items()}
     estimated = {name: x for name, x in constants.items() if name not in plan.fallback}
@@ -73,7 +73,7 @@ def starts_of(
     stage: Stage, base: Values, plan: Plan, known: Constants, restarts: int, random: np.random.Generator
 ) -> list[Values]:
     """`base` with each combination of the new terms' hints, and random variations of those."""
-    classical = composition_of(stage.model).parts[0]
+    classical = definition_of(stage.model).parts[0]
     is_first = classical in stage.new
     if not is_first:
         known = known._replace(r=float(Terms([classical], [base[name] for name in parameter_names(classical)]).r))

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..models import Fluid, Model
 from ..models.binary import slope_names
 from ..models.display import component_title
-from ..models.fluids import composition_of
+from ..models.fluids import definition_of
 from ..models.mixtures import Mixture, binary_table, model_names, rule_of
 from ..models.parameter_table import ByParameter, ParameterTable
 from ..models.polymers import Polymer, polymer_molar_mass, polymer_values
@@ -100,7 +100,7 @@ class FluidSubject(Subject):
 
     def __init__(self, given: Model | Fluid, data: Dataset, like: Fluid | None) -> None:
         self.model = given.model if isinstance(given, Fluid) else given
-        self.table = composition_of(self.model).table
+        self.table = definition_of(self.model).table
         self.values = _values_of(given) if isinstance(given, Fluid) else {}
         self.registry = self.model.registry
         if like and data.substance is None:
@@ -159,7 +159,7 @@ class PolymerSubject(Subject):
         self.data = data
         self._model = given.model if isinstance(given, Polymer) else given
         self.registry = self._model.registry
-        self.table = composition_of(self._model).chain.table
+        self.table = definition_of(self._model).chain.table
         if isinstance(given, Polymer):
             self.values = _values_of(given)
             self._molar_mass = given.molar_mass
@@ -180,11 +180,11 @@ class PolymerSubject(Subject):
         return self.build(values).replace(source="fit", valid_range=valid)
 
     def converted(self, parameters: Mapping[str, float], other_forms: Mapping[str, float]) -> Values:
-        composition = composition_of(self._model)
+        definition = definition_of(self._model)
         in_both_forms = {
-            name: x for name, x in parameters.items() if composition.chain.qualified[name] in composition.table.specs
+            name: x for name, x in parameters.items() if definition.chain.qualified[name] in definition.table.specs
         }
-        found = composition.chain.converted(parameters, {**in_both_forms, **other_forms}, self._molar_mass)
+        found = definition.chain.converted(parameters, {**in_both_forms, **other_forms}, self._molar_mass)
         return {name: x for name, x in found.items() if name in self.table.specs}
 
 

@@ -28,7 +28,7 @@ class TermFault(PluginError):
 
 
 @contextlib.contextmanager
-def blame(part: Part, of_values: bool = False) -> Iterator[None]:
+def term_errors(part: Part, of_values: bool = False) -> Iterator[None]:
     """Turn whatever a term's code raises into an error that names its plugin, file and line.
 
     `of_values`: the code was already traced without error, so a ValueError on floats means bad parameter values.
@@ -77,7 +77,7 @@ def _instance(cls: Any, values: dict[str, Number]) -> Any:
 
 def make_term(part: Part, parts: Sequence[Part], values: Mapping[str, Number]) -> Any:
     """One term of a composition, from values by qualified name."""
-    with blame(part, of_values=True):
+    with term_errors(part, of_values=True):
         own = {name: values[f"{part.name}.{name}"] for name in parameters_of(part.cls)}
         borrowed = {field: values[source] for field, source in shared_sources(part, parts).items()}
         return _instance(part.cls, own | borrowed)
@@ -107,7 +107,7 @@ class Terms:
         self._inner_critical = inner_critical
         self.inner_critical_was_read = False
         classical, term = self.instances[0]
-        with blame(classical, of_values=True):
+        with term_errors(classical, of_values=True):
             self._fixed_limit = None if limit_takes_temperature(classical.cls) else one_number(term.rho_max())
             self.r = one_number(term.segments())
 
@@ -120,7 +120,7 @@ class Terms:
         if self._fixed_limit is not None:
             return self._fixed_limit
         classical, term = self.instances[0]
-        with blame(classical, of_values=True):
+        with term_errors(classical, of_values=True):
             return one_number(term.rho_max(T))
 
     def conditions(self, T: Number, rho: Number) -> Conditions:
@@ -131,7 +131,7 @@ class Terms:
         s = self.conditions(T, rho)
         values = []
         for part, term in self.additive[:count]:
-            with blame(part):
+            with term_errors(part):
                 values.append(one_number(term.a_res(s)))
         return values
 
@@ -141,7 +141,7 @@ class Terms:
         if self.transform is None:
             return inner.a_res(T, rho)
         part, transform = self.transform
-        with blame(part):
+        with term_errors(part):
             return one_number(transform.a_res(self.conditions(T, rho), inner))
 
     def limit(self, T: Number) -> Number:
@@ -149,7 +149,7 @@ class Terms:
         if self.transform is None:
             return self.rho_max(T)
         part, transform = self.transform
-        with blame(part):
+        with term_errors(part):
             return one_number(transform.rho_max(T, _Inner(self, T, None)))
 
     def shares(self, T: Number, rho: Number) -> list[Number]:

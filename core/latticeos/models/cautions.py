@@ -11,7 +11,7 @@ from ..plugin_api.terms import defines
 from ..solvers.mixture.equilibrium import TRACE
 from .assembly import ROOM_TEMPERATURE
 from .medium import Medium
-from .mixing import added_parts, blame_rule
+from .mixing import added_parts, rule_errors
 
 _LIQUID_PACKING = 0.7  # at which a term's own share is compared with its a_res
 _SAME_SHARE = 1e-6  # relative; loose, since a term may solve for either by iteration
@@ -21,7 +21,7 @@ def cautions(medium: Medium, components: Mapping[str, Any]) -> list[str]:
     """The rule's own warnings, and those about terms that define their share of a mixture."""
     rule = medium.rule
     assert rule is not None
-    with blame_rule(rule):
+    with rule_errors(rule):
         found = list(rule.cls.cautions(components))
     parts = added_parts(rule, [each.makeup for each in medium.constituents])
     with_own_share = [part.name for part in parts if defines(part.cls, "mixture_f_res")]

@@ -10,8 +10,8 @@ from ..solvers.pure.critical import main_survey
 from ..solvers.pure.phase_map import PhaseMap
 from ..solvers.pure.singular_point import SingularPoint
 from ..solvers.pure.surface import Surface
-from .assembly import ROOM_TEMPERATURE, Terms, blame
-from .composition import Composition
+from .assembly import ROOM_TEMPERATURE, Terms, term_errors
+from .definition import ModelDefinition
 from .energy import Energy
 from .ideal_gas import IdealGas
 from .mixing import Makeup
@@ -23,7 +23,7 @@ def stated_temperatures(terms: Terms) -> dict[str, tuple[float, float]]:
     """The range of each term that states one."""
     ranges = {}
     for part, term in terms.instances:
-        with blame(part):
+        with term_errors(part):
             if (hint := term.temperature_range()) is not None:
                 ranges[part.name] = float(hint[0]), float(hint[1])
     return ranges
@@ -51,7 +51,7 @@ def make_surface(energy: Energy, values: Sequence[float], inner_critical: Sequen
             inner = "+".join(part.name for part in energy.inner.parts)
             raise NoSolutionError(f"{part.name} needs the critical point of {inner}, which has none with these values")
         inner_critical = point.T, point.rho
-    with blame(part):
+    with term_errors(part):
         imposed = transform.critical_point()
         declared = (
             None
@@ -77,7 +77,7 @@ class Constituent:
 
     def __init__(
         self,
-        composition: Composition,
+        definition: ModelDefinition,
         values: Mapping[str, float],
         *,
         is_polymer: bool = False,
@@ -86,7 +86,7 @@ class Constituent:
         substance: Substance | None,
         valid_range: ValidRange | None,
     ) -> None:
-        self.composition = composition
+        self.definition = definition
         self.values = dict(values)
         self.is_polymer = is_polymer
         self.molar_mass = molar_mass
@@ -96,7 +96,7 @@ class Constituent:
         if is_polymer:
             self.limits = valid_range or ValidRange()
         else:
-            self.energy = composition.energy
+            self.energy = definition.energy
             self.surface = make_surface(self.energy, list(values.values()))
             self.limits = valid_range or ValidRange(*trusted_temperatures(self.terms()))
 
@@ -109,7 +109,7 @@ class Constituent:
             substance=self.substance,
             valid_range=self.limits,
         )
-        return rebuild, (self.composition, self.values), {"rule_constants": self.rule_constants}
+        return rebuild, (self.definition, self.values), {"rule_constants": self.rule_constants}
 
     @property
     def name(self) -> str:
@@ -117,11 +117,11 @@ class Constituent:
 
     @property
     def table(self) -> ParameterTable:
-        return self.composition.chain.table if self.is_polymer else self.composition.table
+        return self.definition.chain.table if self.is_polymer else self.definition.table
 
     def terms(self) -> Terms:
         """A fluid's terms, with plain values."""
-        return Terms(self.composition.parts, self.surface.parameters, self.surface.inner_critical)
+        return Terms(self.definition.parts, self.surface.parameters, self.surface.inner_critical)
 
     @functools.cached_property
     def phase_map(self) -> PhaseMap:
@@ -130,7 +130,7 @@ class Constituent:
     @property
     def makeup(self) -> Makeup:
         """Its part in the energy of a mixture, whose values are `term_values`."""
-        return self.composition.chain.makeup if self.is_polymer else self.composition.energy.as_makeup()
+        return self.definition.chain.makeup if self.is_polymer else self.definition.energy.as_makeup()
 
     @property
     def term_values(self) -> Sequence[float]:

@@ -16,9 +16,9 @@ from ..solvers.pure import branches, flashes, properties
 from ..solvers.pure.critical import T_HIGHEST, T_LOWEST
 from ..solvers.pure.surface import Recipe
 from . import failures
-from .composition import Composition
 from .constituent import Constituent
 from .contributions import contributions
+from .definition import ModelDefinition
 from .details import DETAILS, check_molar_mass, checked_details, modified
 from .display import component_summary, html_table, text_table
 from .equilibria import check_phase, check_transitions, pure_density, pure_saturation, solve_state
@@ -46,26 +46,26 @@ class Model:
     """
 
     def __init__(self, name: str, parts: Sequence[Part], registry: Registry) -> None:
-        self._composition = Composition(name, parts, registry)
+        self._definition = ModelDefinition(name, parts, registry)
         self.name = name
-        self.key = self._composition.key
+        self.key = self._definition.key
         self.registry = registry
 
     @property
     def terms(self) -> dict[str, type[Term]]:
-        return {part.name: part.cls for part in self._composition.parts}
+        return {part.name: part.cls for part in self._definition.parts}
 
     @property
     def parameters(self) -> Mapping[str, Parameter]:
-        return ByParameter(self._composition.table, self._composition.table.specs)
+        return ByParameter(self._definition.table, self._definition.table.specs)
 
     def resolve(self, name: str) -> str:
         """The qualified name of a parameter. Letter case matters only where it tells two apart."""
-        return self._composition.table.resolve(name)
+        return self._definition.table.resolve(name)
 
     def unit_of(self, name: str) -> str:
         """The SI unit of a parameter."""
-        return self._composition.table.unit_of(name)
+        return self._definition.table.unit_of(name)
 
     def from_constants(self, substance: Substance) -> dict[str, float]:
         """The values of those parameters that are measured constants of the substance, where it has them."""
@@ -86,14 +86,14 @@ class Model:
     def _fluid(
         self, base: Mapping[str, float], details: Mapping[str, Any], values: Any, keywords: Mapping[str, Any]
     ) -> "Fluid":
-        table = self._composition.table
+        table = self._definition.table
         given: dict[str, float] = {}
         details = dict(details)
         for items in (as_mapping(values), keywords):  # keywords override the mapping
             details |= {key: value for key, value in items.items() if key in RESERVED}
             given |= table.numbers({key: value for key, value in items.items() if key not in RESERVED})
         details = checked_details(**details)
-        complete = table.complete(self._composition.converted(base, given, details["molar_mass"]))
+        complete = table.complete(self._definition.converted(base, given, details["molar_mass"]))
         return Fluid(self, list(complete.values()), **details)
 
     def __eq__(self, other: object) -> bool:
@@ -103,13 +103,13 @@ class Model:
         return hash(self.key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.name, self._composition.parts, self.registry)
+        return Model, (self.name, self._definition.parts, self.registry)
 
     def __str__(self) -> str:
         return self.name
 
     def __repr__(self) -> str:
-        table = self._composition.table
+        table = self._definition.table
         return f"<Model {self.name}: {', '.join(map(table.shortest, table.specs))}>"
 
 
@@ -121,9 +121,9 @@ def model(text: str | Model, registry: Registry | None = None) -> Model:
     return Model("+".join(split_names(text)), parse(text, registry), registry)
 
 
-def composition_of(composed: Model) -> Composition:
+def definition_of(composed: Model) -> ModelDefinition:
     """What stands behind a Model. The rest of latticeos reaches it through this."""
-    return composed._composition
+    return composed._definition
 
 
 class Fluid:
@@ -143,8 +143,8 @@ class Fluid:
     def __init__(self, model: Model, values: Sequence[float], **details: Any) -> None:
         self._values = tuple(values)
         self._constituent = Constituent(
-            model._composition,
-            dict(zip(model._composition.table.specs, values, strict=True)),
+            model._definition,
+            dict(zip(model._definition.table.specs, values, strict=True)),
             **{name: details[name] for name in DETAILS if name != "source"},
         )
         self._medium = Medium([self._constituent])
@@ -188,7 +188,7 @@ class Fluid:
         """A new fluid of another model, with the values of the terms that both have."""
         new = model(text, keywords.pop("registry", self.model.registry))
         constants = new.from_constants(self.substance) if self.substance else {}
-        kept = {name: x for name, x in self.parameters.items() if name in new._composition.table.specs}
+        kept = {name: x for name, x in self.parameters.items() if name in new._definition.table.specs}
         return self._derive(new, constants | kept, values, keywords)
 
     def _evaluate(self, request: Request, recipe: Recipe) -> Array:

@@ -20,7 +20,7 @@ from .binary import T_REF, component_names, slope_name
 from .constituent import Constituent
 from .energy import Energy, energy_under
 from .ideal_gas import IdealGas
-from .mixing import Makeup, MixedTerms, MixtureValues, blame_rule, pairs
+from .mixing import Makeup, MixedTerms, MixtureValues, pairs, rule_errors
 from .rules import Rule
 
 _VACUUM = 1e-40  # mol/m3; stands in for a density of 0, by which a rule may divide
@@ -70,7 +70,7 @@ class Medium:
     def temperature_limits(self) -> list[float]:
         """For each component, the temperature at which the rule begins to fail."""
         assert self.rule is not None
-        with blame_rule(self.rule):
+        with rule_errors(self.rule):
             components = [self.rule.component(**each.rule_constants[self.rule.component]) for each in self.constituents]
             return [float(component.temperature_limit()) for component in components]
 
@@ -221,7 +221,7 @@ def prepare_for_rule(rule: Rule, name: str, component: Any) -> Constituent:
     if constituent.molar_mass is None:
         raise InputError(f"{name} needs a molar mass to be mixed: use fluid.replace(molar_mass=kg_per_mol)")
     if constituent.is_polymer:
-        constituent.composition.chain.check_terms(rule, name)
+        constituent.definition.chain.check_terms(rule, name)
     if rule.component not in constituent.rule_constants:
         values = constituent.values if constituent.is_polymer else _constants_of_fluid(rule, name, component)
         fields = parameters_of(rule.component)
@@ -233,10 +233,10 @@ def prepare_for_rule(rule: Rule, name: str, component: Any) -> Constituent:
 
 def _constants_of_fluid(rule: Rule, name: str, fluid: Any) -> Mapping[str, float]:
     if not rule.is_generic:  # a bare name must not turn ambiguous because of terms that the rule does not see
-        composition = constituent_of(fluid).composition
-        if len(rule.terms) < len(composition.parts):
-            fluid = fluid.with_model("+".join(rule.terms), registry=composition.registry)
-    with blame_rule(rule), warnings.catch_warnings():
+        definition = constituent_of(fluid).definition
+        if len(rule.terms) < len(definition.parts):
+            fluid = fluid.with_model("+".join(rule.terms), registry=definition.registry)
+    with rule_errors(rule), warnings.catch_warnings():
         warnings.simplefilter("ignore", LatticeosWarning)  # the rule probes states that the user never asked for
         try:
             return rule.component.from_properties(fluid)

@@ -16,7 +16,7 @@ from ..plugin_api.mixing import MixtureConditions
 from ..plugin_api.parameters import parameters_of
 from ..plugin_api.terms import Conditions, defines
 from ..solvers.pure.surface import Equation
-from .assembly import TermFault, Terms, blame, make_term, one_number
+from .assembly import TermFault, Terms, make_term, one_number, term_errors
 from .parsing import Part
 from .rules import Rule
 
@@ -97,7 +97,7 @@ class PureModel(NamedTuple):
 
 
 @contextlib.contextmanager
-def blame_rule(rule: Rule) -> Iterator[None]:
+def rule_errors(rule: Rule) -> Iterator[None]:
     """Turn whatever a rule's code raises into an error that names its plugin, file and line."""
     try:
         yield
@@ -134,7 +134,7 @@ class MixedTerms:
         self._concentrations = concentrations
         T = np.where(T < values.T_limit, T, np.nan)
         fields = list(parameters_of(rule.component))
-        with blame_rule(rule):
+        with rule_errors(rule):
             self.conditions = MixtureConditions(
                 T=T,
                 mass_concentrations=[c * mass for c, mass in zip(concentrations, values.masses, strict=True)],
@@ -158,7 +158,7 @@ class MixedTerms:
 
     @functools.cached_property
     def packing(self) -> Number:
-        with blame_rule(self._rule):
+        with rule_errors(self._rule):
             return one_number(self.instance.packing(self.conditions))
 
     def total(self) -> Number:
@@ -172,12 +172,12 @@ class MixedTerms:
         parts = added_parts(self._rule, self._makeups)
         if self._rule.is_generic:
             return self._increments(parts)
-        with blame_rule(self._rule):
+        with rule_errors(self._rule):
             classical = one_number(self.instance.f_res(self.conditions))
         return [classical, *map(self._share, parts)]
 
     def _of_pure_models(self, functions: Sequence[Callable[[Number, Number], Number]]) -> Number:
-        with blame_rule(self._rule):
+        with rule_errors(self._rule):
             return one_number(self.instance.f_res(self.conditions, list(map(PureModel, functions))))
 
     def _a_res(self, i: int, T: Number, rho: Number) -> Number:
@@ -216,7 +216,7 @@ class MixedTerms:
             for makeup, values in zip(self._makeups, self._values.term_values, strict=True)
         ]
         eta = self.packing
-        with blame(part):
+        with term_errors(part):
             if defines(part.cls, "mixture_f_res"):
                 cls: Any = part.cls
                 return one_number(cls.mixture_f_res(terms, self.conditions, eta))

@@ -46,10 +46,10 @@ def rule_of(components: Sequence[Fluid | Polymer], name: str | None) -> Rule:
     check_count(len(components))
     constituents = [constituent_of(component) for component in components]
     candidates = [
-        Candidate(label, each.composition.parts, each.is_polymer)
+        Candidate(label, each.definition.parts, each.is_polymer)
         for label, each in zip(component_names(constituents), constituents, strict=True)
     ]
-    return find_rule(candidates, [each.composition.registry for each in constituents], name)
+    return find_rule(candidates, [each.definition.registry for each in constituents], name)
 
 
 def binary_table(rule: Rule) -> ParameterTable:

@@ -14,7 +14,7 @@ from .constituent import Constituent
 from .details import check_types, checked_molar_mass, modified
 from .display import component_summary, html_table, text_table
 from .equilibria import at_pressure, find_phases
-from .fluids import Model, composition_of, model
+from .fluids import Model, definition_of, model
 from .medium import Medium, prepare_for_rule
 from .parameter_table import ByParameter, as_mapping
 from .requests import NONNEGATIVE_P, unwrap
@@ -36,7 +36,7 @@ def polymer_values(
     model: Model, given: Mapping[str, Any], base: Mapping[str, float] | None = None, molar_mass: Any = None
 ) -> dict[str, float]:
     """Every parameter of a polymer of this model, from values in any spelling or form on top of `base`."""
-    chain = composition_of(model).chain
+    chain = definition_of(model).chain
     return chain.table.complete(chain.converted(base or {}, chain.table.numbers(given), polymer_molar_mass(molar_mass)))
 
 
@@ -56,26 +56,26 @@ class Polymer:
 
     def __attrs_post_init__(self) -> None:
         check_types({name: getattr(self, name) for name in _DETAILS})
-        prepare_for_rule(composition_of(self.model).chain.rule, "the polymer", self)
+        prepare_for_rule(definition_of(self.model).chain.rule, "the polymer", self)
 
     @functools.cached_property
     def _medium(self) -> Medium:
-        composition = composition_of(self.model)
+        definition = definition_of(self.model)
         constituent = Constituent(
-            composition,
+            definition,
             self._values,
             is_polymer=True,
             molar_mass=self.molar_mass,
             substance=self.substance,
             valid_range=self.valid_range,
         )
-        rule = composition.chain.rule
+        rule = definition.chain.rule
         return Medium([constituent], rule, dict.fromkeys(binary_parameters(rule.cls), np.zeros((1, 1))))
 
     @property
     def parameters(self) -> Mapping[str, float]:
         """Read-only, by bare or qualified name; it lists the shortest names."""
-        return ByParameter(composition_of(self.model).chain.table, self._values)
+        return ByParameter(definition_of(self.model).chain.table, self._values)
 
     def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Polymer":
         """A new polymer with some values changed, or with another molar_mass, substance, source or valid_range."""
@@ -86,8 +86,8 @@ class Polymer:
         new = model(text, keywords.pop("registry", self.model.registry))
         given = {**as_mapping(values), **keywords}
         details = {name: given.pop(name) for name in _DETAILS if name in given}
-        own = {composition_of(self.model).chain.qualified[name]: x for name, x in self._values.items()}
-        kept = {name: own[full] for name, full in composition_of(new).chain.qualified.items() if full in own}
+        own = {definition_of(self.model).chain.qualified[name]: x for name, x in self._values.items()}
+        kept = {name: own[full] for name, full in definition_of(new).chain.qualified.items() if full in own}
         complete = polymer_values(new, given, kept, details.get("molar_mass", self.molar_mass))
         if new != self.model or complete != self._values:
             details.setdefault("source", modified(self.source))

@@ -11,7 +11,7 @@ from ..plugin_api.mixing import MixingRule
 from ..solvers.mixture.equilibrium import Equilibrium
 from .constituent import Constituent, stated_temperatures
 from .medium import Medium
-from .mixing import blame_rule
+from .mixing import rule_errors
 from .substance import ValidRange
 
 
@@ -45,7 +45,7 @@ def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Ar
         own_P = P if is_present is None or P is None else np.where(is_present[i], P, np.nan)
         if _is_outside(constituent.limits, own_T, own_P):
             name = medium.names[i] if is_mixed or constituent.substance else f"this {constituent.name}"
-            subject = name if is_mixed else f"{name} ({constituent.composition.name})"
+            subject = name if is_mixed else f"{name} ({constituent.definition.name})"
             advice = _advice(constituent, own_T, is_mixed)
             sentences.append(f"the parameters of {subject} are valid for {constituent.limits}{advice}")
     if sentences:
@@ -78,7 +78,7 @@ def check_phases(medium: Medium, found: Equilibrium, components: Mapping[str, An
     if is_mixed.any():
         T = np.broadcast_to(found.T, found.rho.shape)[is_mixed]
         mixed = medium.mixed_terms(T, found.rho[is_mixed] * fractions[:, is_mixed])
-        with blame_rule(medium.rule):
+        with rule_errors(medium.rule):
             sentences = list(mixed.instance.extrapolations(mixed.conditions, components))
         if sentences:
             warn(f"extrapolating: {'; '.join(sentences)}", ExtrapolationWarning)

@@ -1,4 +1,4 @@
-"""A composition of terms without values: its parameters, as a fluid and as a polymer has them, and its energy."""
+"""A model without values: its parameters, as a fluid and as a polymer has them, and its energy."""
 
 import functools
 import math
@@ -10,7 +10,7 @@ from ..plugin_api.parameters import Parameter, parameters_of
 from ..plugin_api.registry import Registry
 from ..plugin_api.terms import defines
 from .energy import Energy, energy_of_terms
-from .mixing import Makeup, blame_rule
+from .mixing import Makeup, rule_errors
 from .parameter_table import ByParameter, ParameterTable
 from .parsing import Part, parameter_names, shared_sources
 from .rules import Rule, polymer_rule
@@ -28,7 +28,7 @@ def _is_outdated(cls: type, method: str) -> bool:
     return method not in vars(nearest)
 
 
-class Composition:
+class ModelDefinition:
     """What stands behind a `Model`. `name` is as it was written, and `key` has its terms in canonical order."""
 
     def __init__(self, name: str, parts: Sequence[Part], registry: Registry) -> None:
@@ -48,7 +48,7 @@ class Composition:
         self.table = ParameterTable(name, _declared(parts), other_forms, yielding=yielding)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Composition, (self.name, self.parts, self.registry)
+        return ModelDefinition, (self.name, self.parts, self.registry)
 
     @functools.cached_property
     def _energy(self) -> Energy:
@@ -76,25 +76,25 @@ class Composition:
         return values
 
     @functools.cached_property
-    def chain(self) -> "ChainForm":
+    def chain(self) -> "PolymerForm":
         """How it describes polymers. Raises InputError if it cannot."""
-        return ChainForm(self, polymer_rule(self.parts, self.registry))
+        return PolymerForm(self, polymer_rule(self.parts, self.registry))
 
 
-class ChainForm:
-    """A composition's parameters for a polymer: the fields of its rule's `component`, then those of the added terms.
+class PolymerForm:
+    """A model's parameters for a polymer: the fields of its rule's `component`, then those of the added terms.
 
     They are listed by their shortest names. Of a model "base+extra" whose rule has the field T_star, the parameters are
     listed as T_star and height, and `qualified` maps those to base.T_star and extra.height. The parameters that the
     classical term has in a fluid (`_fluid_form`) may be given in place of the fields.
     """
 
-    def __init__(self, composition: Composition, rule: Rule) -> None:
+    def __init__(self, definition: ModelDefinition, rule: Rule) -> None:
         self.rule = rule
-        self._composition = composition
+        self._definition = definition
         self._fields = parameters_of(rule.component)
-        classical = composition.parts[0]
-        added = _declared([part for part in composition.parts if part.name not in rule.terms])
+        classical = definition.parts[0]
+        added = _declared([part for part in definition.parts if part.name not in rule.terms])
         self.qualified = {field: f"{classical.name}.{field}" for field in self._fields}
         bare_names = [*self._fields, *(name.partition(".")[2] for name in added)]
         for name in added:
@@ -102,7 +102,7 @@ class ChainForm:
             self.qualified[bare if bare_names.count(bare) == 1 else name] = name
         specs = self._fields | {listed: added[name] for listed, name in self.qualified.items() if name in added}
         self._fluid_form = {
-            name: composition.table.units[name]
+            name: definition.table.units[name]
             for name in parameter_names(classical)
             if name not in self.qualified.values()
         }
@@ -110,28 +110,28 @@ class ChainForm:
             listed: rule.terms if listed in self._fields else [name.partition(".")[0]]
             for listed, name in self.qualified.items()
         }
-        self.table = ParameterTable(f"a polymer of {composition.name}", specs, self._fluid_form, prefixes)
-        self.makeup = Makeup(composition.parts, tuple(self.qualified.values()))
+        self.table = ParameterTable(f"a polymer of {definition.name}", specs, self._fluid_form, prefixes)
+        self.makeup = Makeup(definition.parts, tuple(self.qualified.values()))
         self.check_terms(rule)
 
     def check_terms(self, rule: Rule, name: str = "a polymer") -> None:
         """Refuse a term that this rule leaves to add its own share, and that has none for a chain."""
-        parts = self._composition.parts
+        parts = self._definition.parts
         for part in (part for part in parts if part.name not in rule.terms):
             if not defines(part.cls, "a_res_per_segment"):
                 raise InputError(
-                    f"the model {self._composition.name} cannot describe {name}: the term {part.name} gives no limit "
+                    f"the model {self._definition.name} cannot describe {name}: the term {part.name} gives no limit "
                     "per segment. Leave it out, or define a_res_per_segment(self, s) in it."
                 )
             if _is_outdated(part.cls, "a_res_per_segment"):
                 raise InputError(
-                    f"the model {self._composition.name} cannot describe {name}: the term {part.name} changes a_res "
+                    f"the model {self._definition.name} cannot describe {name}: the term {part.name} changes a_res "
                     "but inherits a_res_per_segment. Define that too."
                 )
             needed = [*parameter_names(part), *shared_sources(part, parts).values()]
             if lacking := [each for each in needed if each not in self.makeup.value_names]:
                 raise InputError(
-                    f"the model {self._composition.name} cannot describe {name}: the term {part.name} needs "
+                    f"the model {self._definition.name} cannot describe {name}: the term {part.name} needs "
                     f"{lacking[0]}, which is not among a polymer's parameters. Leave the term out."
                 )
 
@@ -153,10 +153,10 @@ class ChainForm:
         return values | {field: float(first[field]) for field in self._fields if field not in given}
 
     def _fields_from(self, given: Mapping[str, float], molar_mass: float) -> Mapping[str, float]:
-        composition = self._composition
-        classical = Composition(composition.parts[0].name, composition.parts[:1], composition.registry)
+        definition = self._definition
+        classical = ModelDefinition(definition.parts[0].name, definition.parts[:1], definition.registry)
         qualified = {self.qualified.get(name, name): x for name, x in given.items()}
         own = {name: x for name, x in qualified.items() if name in classical.table.units}
         values = classical.table.complete(classical.converted({}, own, molar_mass))
-        with blame_rule(self.rule):
+        with rule_errors(self.rule):
             return self.rule.component.from_fluid(ByParameter(classical.table, values), molar_mass)
