@@ -47,6 +47,11 @@ def test_a_boundary_between_two_liquids_is_named_and_not_returned():
         assert not isinstance(caught.value, lo.SupercriticalError)
 
 
+def test_a_liquid_that_is_split_at_every_temperature_has_no_bubble_point():
+    with pytest.raises(lo.NoSolutionError, match=r"two liquids|a second liquid"):
+        IMMISCIBLE.bubble_point(0.87, P=4e6)
+
+
 @pytest.mark.parametrize("trace", [1e-12, 1e-7])
 @pytest.mark.parametrize("main", [0, 1])
 def test_a_nearly_pure_feed_boils_up_to_its_critical_point_and_no_further(main, trace):

@@ -114,6 +114,8 @@ class _Search:
         edges = self.scan.edges
         is_later = edges.unstable > self._best(rising).s[edges.line]
         is_open = ((edges.stable > edges.unstable) == rising) & is_wanted[edges.line] & ~is_later
+        if not self.scan.isothermal:
+            is_open &= np.exp(-edges.stable) > self.T_frozen[edges.line]
         return edges.pick(is_open & ~self.scan.is_explained(edges))
 
     def _lacks_answer(self, rising: bool, is_wanted: Array) -> Array:
@@ -140,27 +142,37 @@ class _Search:
         return np.where(is_wanted & ~has_open_edge, self._best(rising).rows, np.nan)
 
     def failures(self, rising: bool) -> Array:
-        """Why each line has no answer. A later cause overrides an earlier one."""
-        scan, found = self.scan, self.scan.found
-        suits = self._suits(rising)
-        between_liquids = found.is_stable & found.two_liquids
-        with_gas = found.is_stable & ~found.two_liquids
-        outcome = np.where(self.is_beyond, Outcome.ONE_PHASE, Outcome.UNCONVERGED)
-        outcome[scan.nodes.is_unstable.any(axis=1) | self._any(found.line[found.is_stable])] = Outcome.OTHER_BOUNDARY
-        outcome[self._any(found.line[between_liquids]) & ~self._any(found.line[with_gas])] = Outcome.TWO_LIQUIDS
-        is_met_first = between_liquids & (found.is_rising == rising)
-        has_other = self._any(found.line[with_gas & (found.is_rising == rising)])
-        outcome[self._any(found.line[is_met_first]) & ~has_other] = Outcome.TWO_LIQUIDS
-        outcome[self.is_doubtful] = Outcome.UNCONVERGED
-        outcome[self._any(found.line[suits & found.is_unstable]) & ~has_other & ~self.is_doubtful] = Outcome.THIRD_PHASE
-        outcome[self._any(found.line[suits & ~found.is_stable & ~found.is_unstable])] = Outcome.UNCONVERGED
-        if not scan.isothermal:
-            is_fluid = scan.nodes.s < -np.log(self.T_frozen)[:, None]
-            outcome[self.is_beyond & ~(scan.nodes.is_unstable & is_fluid).any(axis=1)] = Outcome.ONE_PHASE
-        if not (self.bubble or rising):
-            outcome[scan.nodes.is_unstable[:, 0]] = Outcome.INVOLATILE
-        outcome[np.isnan(scan.nodes.ln_feed[0]).all(axis=1)] = Outcome.NO_ROOT
-        return outcome
+        """Why each line has no answer: the first of the causes that holds."""
+        scan = self.scan
+        found = scan.found
+        nodes = scan.nodes
+
+        def has(is_chosen: Array) -> Array:
+            return self._any(found.line[is_chosen])
+
+        is_met = found.is_stable & (found.is_rising == rising)
+        meets_gas = has(is_met & ~found.two_liquids)
+        meets_liquid = has(is_met & found.two_liquids)
+        T_min = np.zeros(self.count) if scan.isothermal else self.T_frozen
+        if rising:  # the liquid may be split however far the line is followed
+            meets_liquid |= scan.meets_two_liquids(T_min)
+        only_liquids = has(found.is_stable) & ~has(found.is_stable & ~found.two_liquids)
+        splits = nodes.is_unstable.any(axis=1) | has(found.is_stable)
+        if scan.isothermal:
+            stays_whole = ~splits
+        else:
+            stays_whole = ~(nodes.is_unstable & (np.exp(-nodes.s) > T_min[:, None])).any(axis=1)
+
+        causes = [
+            (np.isnan(nodes.ln_feed[0]).all(axis=1), Outcome.NO_ROOT),
+            (nodes.is_unstable[:, 0] & (not self.bubble and not rising), Outcome.INVOLATILE),
+            (self.is_beyond & stays_whole, Outcome.ONE_PHASE),
+            (self.is_doubtful | has(self._suits(rising) & ~found.is_stable & ~found.is_unstable), Outcome.UNCONVERGED),
+            (has(self._suits(rising) & found.is_unstable) & ~meets_gas, Outcome.THIRD_PHASE),
+            ((meets_liquid & ~meets_gas) | only_liquids, Outcome.TWO_LIQUIDS),
+            (splits, Outcome.OTHER_BOUNDARY),
+        ]
+        return np.select([holds for holds, _ in causes], [cause for _, cause in causes], Outcome.UNCONVERGED)
 
 
 def _scanned(system: System, fixed: Array, z: Array, isothermal: bool, bubble: bool, retrograde: bool) -> Equilibrium:

@@ -25,7 +25,7 @@ _AIMED_ERROR = 2e-3  # of the prediction
 _WORST_ERROR = 0.25  # of the step; a greater correction may have leapt to another curve
 _MAX_STEPS = 1500
 _SLIGHT = 0.005  # a separation of two phases, as the tangent-plane test measures it
-_HOPS = (3e-3, 1e-2, 3e-2)
+_HOPS = (0.01, 0.03, 0.1, 0.2)
 _PROBES = (1e-3, 1e-2, 1e-4, 1e-5)  # steps from a three-phase point, to see on which side a curve is stable
 
 _NEAR_CRITICAL = 0.4  # a length of tie line below which a ln K is held
@@ -173,7 +173,7 @@ def follow_while_stable(system: System, start: TieLines, fixed: int, window: Win
     edge = locate(system, curve, fixed, last, lambda ties: verdict_on(system, ties).is_unstable, False)
     stable_part = TieLines.joined([curve[: last + 1], edge[0]])
     third = verdict_on(system, edge[1:]).trial
-    # A phase that crosses the singular locus of a crossover model splits very slightly, for a very short way.
+    # A third phase so like one of the two means a split too shallow to resolve, as crossover models have.
     is_slight = hops > 0 and third.separation[0] < _SLIGHT
     if is_slight and (landed := _hop(system, heading(edge[0], edge[0].tangent), fixed)) is not None:
         rest = follow_while_stable(system, landed, fixed, window, hops - 1)

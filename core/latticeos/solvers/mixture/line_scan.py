@@ -158,6 +158,16 @@ class LineScan:
         """Start also from deep inside the unstable ranges, since a stable range may lie between two nodes."""
         self._attempt(self.nodes, self.nodes.is_unstable & is_wanted[:, None])
 
+    def meets_two_liquids(self, T_min: Array) -> Array:
+        """Whether each line has a node, above its T_min, at which the feed is a liquid that sheds another."""
+        nodes = self.nodes
+        line = np.nonzero(nodes.is_unstable)[0]
+        T, _ = self._conditions(line, nodes.s[nodes.is_unstable])
+        is_counted = T > T_min[line]
+        for ln_c in (nodes.ln_feed, nodes.ln_trial):
+            is_counted &= self.system.is_liquid(T, np.exp(ln_c[:, nodes.is_unstable]), is_alone=False)
+        return np.asarray(np.bincount(line[is_counted], minlength=len(self.fixed)) > 0)
+
     def is_explained(self, edges: Edges) -> Array:
         """Whether a stable boundary has been found within each edge."""
         found = self.found.pick(self.found.is_stable)
