@@ -94,7 +94,8 @@ def test_the_constants_of_the_generic_rule_come_from_each_model():
     case = next(case for case in CASES if case["name"] == "states, two different models")
     for fluid, expected in zip(build(case).components, case["values"]["constants"], strict=True):
         found = scales.from_properties(fluid)
-        assert found == pytest.approx({name: expected[name] for name in found}, rel=1e-9)
+        for name in ("Tc", "vc", "b", "kappa"):
+            assert found[name] == pytest.approx(expected[name], rel=1e-9, abs=0), name
 
 
 def test_very_unequal_crossover_fluids_warn():
@@ -108,6 +109,8 @@ def test_a_heavy_vapour_in_hydrogen_warns():
         mixture = lo.mixture(["hydrogen", "n-decane"], model=["pr", "recommended"])
     with pytest.warns(lo.ExtrapolationWarning, match="evaluates n-decane at .* times its critical temperature"):
         mixture.density(350.0, 1e6, 0.9999, "vapor")
+    with pytest.warns(lo.ExtrapolationWarning, match="evaluates n-decane"):
+        mixture.flash(350.0, 1e6, 0.9999)  # one flash of floats has a way of its own
     assert mixture.density(350.0, 1e6, 0.01, "liquid") > 4000  # hydrogen is taken far below its triple point
 
 

@@ -164,6 +164,25 @@ class Energy:
         key = f"{program.fingerprint} {limit.fingerprint} {solver_key(recipe)}"
         return engine.kernel(key, recipe, len(values), 2 + self._n_fractions).bind(values)
 
+    def bind_range_used(self, values: Sequence[float]) -> BoundKernel:
+        """(T, *concentrations) -> the mixing rule's `range_used`."""
+        program = self._range_used
+
+        def recipe(parameters: Sequence[Number], T: Number, *concentrations: Number) -> Sequence[Number]:
+            return program(T, *concentrations, *parameters)
+
+        key = f"{program.fingerprint} {solver_key(recipe)}"
+        return engine.kernel(key, recipe, len(values), 1 + self._n_fractions).bind(values)
+
+    @functools.cached_property
+    def _range_used(self) -> Program:
+        n = self._n_fractions
+
+        def range_used(T: Number, *arguments: Number) -> list[Number]:
+            return [self._mixed(T, arguments[:n], arguments[n:]).range_used()]
+
+        return engine.trace(range_used, 1 + n + self._n_values)
+
     def as_makeup(self) -> Makeup:
         """A fluid's energy, as a component of a mixture."""
         return self._makeups[0]._replace(equation=self.equation, shares=self.shares)

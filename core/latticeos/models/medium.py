@@ -102,6 +102,11 @@ class Medium:
         """As the solvers of mixtures see it."""
         return System(self.energy.mixture_equation, self.values)
 
+    @functools.cached_property
+    def range_used(self) -> BoundKernel:
+        """(T, *concentrations) -> above 1 where the rule may warn of that phase."""
+        return self.energy.bind_range_used(self.values)
+
     def mixed_terms(self, T: Array, concentrations: Array) -> MixedTerms:
         """The rule and its conditions, on plain arrays."""
         assert self.rule is not None

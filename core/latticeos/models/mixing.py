@@ -161,6 +161,10 @@ class MixedTerms:
         with rule_errors(self._rule):
             return one_number(self.instance.packing(self.conditions))
 
+    def range_used(self) -> Number:
+        with rule_errors(self._rule):
+            return one_number(self.instance.range_used(self.conditions))
+
     def total(self) -> Number:
         """f = A_res/(VRT)."""
         if not self._rule.is_generic:

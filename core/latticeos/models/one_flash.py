@@ -87,10 +87,15 @@ class OneFlash:
             found = found._replace(fractions=present)
         if not (self._T_min <= T <= self._T_max and self._P_max >= P):
             check_range(self._medium, np.array(T), np.array(P), np.array(feed) > 0)
-        if self._judges_phases:
+        if self._judges_phases and self._may_leave_range_of_rule(T, found):
             states = as_equilibrium(np.array([T]), np.array([P]), len(feed), [found])
             check_phases(self._medium, states, self._components)
         return found
+
+    def _may_leave_range_of_rule(self, T: float, found: OneState) -> bool:
+        range_used = self._medium.range_used.scalar
+        phases = zip(found.rho, found.fractions, strict=True)
+        return any(range_used(T, *[rho * x_i for x_i in x]) > 1 for rho, x in phases)
 
     def _result(self, T: float, P: float, found: OneState) -> Flash:
         x, y = found.fractions[0], found.fractions[-1]

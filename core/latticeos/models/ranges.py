@@ -75,9 +75,10 @@ def check_phases(medium: Medium, found: Equilibrium, components: Mapping[str, An
         return
     fractions = np.moveaxis(found.fractions, 1, 0)
     is_mixed = (found.rho > 0) & ((fractions > 0).sum(axis=0) > 1)
-    if is_mixed.any():
-        T = np.broadcast_to(found.T, found.rho.shape)[is_mixed]
-        mixed = medium.mixed_terms(T, found.rho[is_mixed] * fractions[:, is_mixed])
+    T = np.broadcast_to(found.T, found.rho.shape)[is_mixed]
+    concentrations = found.rho[is_mixed] * fractions[:, is_mixed]
+    if len(T) and (medium.range_used(T, *concentrations) > 1).any():
+        mixed = medium.mixed_terms(T, concentrations)
         with rule_errors(medium.rule):
             sentences = list(mixed.instance.extrapolations(mixed.conditions, components))
         if sentences:

@@ -103,3 +103,7 @@ class MixingRule:
     def extrapolations(self, s: MixtureConditions, components: Mapping[str, Any]) -> Iterable[str]:
         """Warnings about phases that a calculation has found. Here `s` holds plain arrays, with one item a phase."""
         return ()
+
+    def range_used(self, s: MixtureConditions) -> Number:
+        """Above 1 for a phase of which `extrapolations` may warn. It is compiled, and spares other phases that call."""
+        return 2.0

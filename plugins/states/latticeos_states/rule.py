@@ -1,5 +1,6 @@
 """A corresponding-states mixing rule for any pure-fluid models."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,10 +9,9 @@ import numpy as np
 
 import latticeos as lo
 
-from .scales import Scales
+from .scales import Scales, imposing_term
 
 _UNEQUAL = 4.0  # a ratio of critical volumes; the pairs that were seen to split wrongly lie above it
-_FAR_ABOVE = 2.0  # T/Tc
 
 
 def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
@@ -20,13 +20,6 @@ def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
 
 def _pair_sum(weights: Sequence[Any], pair: Callable[[int, int], Any]) -> Any:
     return _dot(weights, [_dot(weights, [pair(i, j) for j in range(len(weights))]) for i in range(len(weights))])
-
-
-def _imposing_term(fluid: lo.Fluid) -> str | None:
-    """The name of a transform that imposes a critical point. Such models are sound only near their fitted range."""
-    name, last = list(fluid.model.terms.items())[-1]
-    imposes = issubclass(last, lo.Transform) and last.critical_point is not lo.Transform.critical_point
-    return name if imposes else None
 
 
 @attrs.frozen
@@ -94,7 +87,7 @@ class CorrespondingStates(lo.MixingRule):
         for name, fluid in components.items():
             ratios = {other: max(volume / volumes[name], volumes[name] / volume) for other, volume in volumes.items()}
             partner = max(ratios, key=ratios.__getitem__)
-            if (term := _imposing_term(fluid)) and ratios[partner] > _UNEQUAL:
+            if (term := imposing_term(fluid)) and ratios[partner] > _UNEQUAL:
                 yield (
                     f"the critical volumes of {name} and {partner} differ by a factor of {ratios[partner]:.2g}. "
                     f"Above {_UNEQUAL:g}, the mixing rule 'states' can give models with {term} a split that the real "
@@ -102,13 +95,16 @@ class CorrespondingStates(lo.MixingRule):
                 )
                 return
 
+    def range_used(self, s: lo.MixtureConditions) -> Any:
+        used = [T_i * each.inverse_T_trusted for T_i, each in zip(self._temperatures(s), s.components, strict=True)]
+        return functools.reduce(np.maximum, used)
+
     def extrapolations(self, s: lo.MixtureConditions, components: Mapping[str, lo.Fluid]) -> Iterator[str]:
         """In a light gas a heavy vapour is taken far above its critical temperature. A cold T_i does no harm."""
         each = zip(components.items(), s.components, self._temperatures(s), s.mass_concentrations, strict=True)
         for (name, fluid), scales, T_i, concentration in each:
             hottest = np.max(T_i, where=concentration > 0, initial=0.0)
-            trusted = max(_FAR_ABOVE * scales.Tc, fluid.valid_range.T_max if fluid.valid_range else 0.0)
-            if hottest > trusted and (term := _imposing_term(fluid)):
+            if hottest * scales.inverse_T_trusted > 1 and (term := imposing_term(fluid)):
                 yield (
                     f"the mixing rule 'states' evaluates {name} at {hottest:.4g} K, {hottest / scales.Tc:.2g} times "
                     f"its critical temperature, so its fugacity can be grossly wrong: give it a model without {term}"

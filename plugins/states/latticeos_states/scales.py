@@ -1,4 +1,4 @@
-"""The four constants by which the rule reduces a component. They come from its own model, not from tables."""
+"""The constants by which the rule reduces a component. They come from its own model, not from tables."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,21 @@ import latticeos as lo
 
 _COLD = 0.45  # T/Tc at which the density limit is taken, if it moves with T: about where most liquids freeze
 _PITZER = 0.7  # T/Tc of the vapour pressure that defines the acentric factor
+_FAR_ABOVE = 2.0  # T/Tc up to which a model with an imposed critical point is trusted, at the least
 _REMEDY = "Give it other values or another model, or give all components one classical term that has a rule of its own"
+
+
+def imposing_term(fluid: lo.Fluid) -> str | None:
+    """The name of a transform that imposes a critical point. Such models are sound only near their fitted range."""
+    name, last = list(fluid.model.terms.items())[-1]
+    imposes = issubclass(last, lo.Transform) and last.critical_point is not lo.Transform.critical_point
+    return name if imposes else None
+
+
+def _trusted_temperature(fluid: lo.Fluid, Tc: float) -> float:
+    if not imposing_term(fluid):
+        return math.inf
+    return max(_FAR_ABOVE * Tc, fluid.valid_range.T_max if fluid.valid_range else 0.0)
 
 
 @attrs.frozen
@@ -24,6 +38,7 @@ class Scales(lo.Component):
     vc: float = lo.parameter(unit="m**3/mol", description="critical volume")
     b: float = lo.parameter(unit="m**3/mol", description="close-packed volume")
     kappa: float = lo.parameter(description="Peng and Robinson's function of the acentric factor, but not below 0")
+    inverse_T_trusted: float = lo.parameter(unit="1/K", description="of the T above which the model can be far off")
 
     @classmethod
     def from_properties(cls, fluid: lo.Fluid) -> Mapping[str, float]:
@@ -39,7 +54,13 @@ class Scales(lo.Component):
             raise lo.InputError(f"at {_COLD} Tc {fluid.model} cannot reach its own critical density. {_REMEDY}")
         omega = -1 - math.log10(P / critical.P)
         kappa = 0.37464 + 1.54226 * omega - 0.26992 * omega**2  # Ind. Eng. Chem. Fundam. 15 (1976) 59
-        return {"Tc": critical.T, "vc": 1 / critical.rho, "b": b, "kappa": max(kappa, 0.0)}
+        return {
+            "Tc": critical.T,
+            "vc": 1 / critical.rho,
+            "b": b,
+            "kappa": max(kappa, 0.0),
+            "inverse_T_trusted": 1 / _trusted_temperature(fluid, critical.T),
+        }
 
     def attraction(self, T: Any) -> Any:
         """theta, the square root of the attraction over RT, relative to that at the critical point."""
