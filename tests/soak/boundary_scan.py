@@ -84,12 +84,19 @@ def scan(lines):
     return Scan(counts > 1, line, inside, side, new_phase)
 
 
+def _could_boil(energy, T, c):
+    """Whether a van der Waals loop lies between these phases and the ideal gas, which makes them liquids."""
+    P = energy.at(T[:, None], c[:, None] * np.linspace(0.02, 1, 50)[:, None]).P
+    return (np.diff(P, axis=1) < 0).any(axis=1)
+
+
 def judge_points(lines, scanned, kind, line, point):
     """By name, which of the points that the product found on these lines are wrong."""
     s = lines.position(point)
     phases = np.stack([point.rho_liquid[:, None] * point.x, point.rho_vapor[:, None] * point.y], axis=1)
     amounts = np.tile([1.0, 0.0] if kind is BUBBLE else [0.0, 1.0], (len(s), 1))
-    _, broken = examine(Energy(lines.mixture), Answer(point.T, point.P, lines.z[line], phases, amounts))
+    energy = Energy(lines.mixture)
+    _, broken = examine(energy, Answer(point.T, point.P, lines.z[line], phases, amounts))
 
     side = np.full(len(s), kind.one_phase_side)
     if kind is BUBBLE and lines.held == "P":  # a gas such as hydrogen comes out of a liquid on cooling
@@ -103,6 +110,7 @@ def judge_points(lines, scanned, kind, line, point):
         "the feed splits on the side where it should not": outside.n_phases > 1,
         "the feed does not split beyond it": (inside.n_phases == 1).all(axis=1),
         "it lies between two liquids": (inside.n_phases[nearest] == 2) & (inside.vapor_fraction[nearest] == 0),
+        "its vapour is a liquid": _could_boil(energy, point.T, phases[:, 1]),
         "the other phase forms there": (forming != "") & (forming != kind.new_phase),
         "another such point lies nearer to the gas": np.array(is_passed, dtype=bool),
     }

@@ -132,6 +132,8 @@ def test_the_scan_catches_the_wrong_dew_point_and_a_shifted_one(retrograde_line)
         DEW, attrs.evolve(lower, P=lower.P * 1.0001)
     )
     assert "the feed does not split beyond it" in scan_reasons(DEW, attrs.evolve(lower, P=lower.P * 0.99))
+    swapped = attrs.evolve(lower, y=lower.x, rho_vapor=lower.rho_liquid)
+    assert "its vapour is a liquid" in scan_reasons(DEW, swapped)
 
 
 def test_the_scan_catches_a_false_denial(retrograde_line):
