@@ -161,7 +161,8 @@ class _Search:
         if scan.isothermal:
             stays_whole = ~splits
         else:
-            stays_whole = ~(nodes.is_unstable & (np.exp(-nodes.s) > T_min[:, None])).any(axis=1)
+            is_fluid = np.exp(-nodes.s) > T_min[:, None]
+            stays_whole = ~np.asarray((nodes.is_unstable & is_fluid).any(axis=1))
 
         causes = [
             (np.isnan(nodes.ln_feed[0]).all(axis=1), Outcome.NO_ROOT),
