@@ -162,3 +162,14 @@ def test_commands_give_critical_points_envelopes_and_diagrams(cli, tmp_path):
     assert (tmp_path / "envelope.png").read_bytes().startswith(b"\x89PNG")
     rows = cli.rows("bubble water n-hexane --model pr --k 0.48 -P 1bar")
     assert (rows[0]["two_liquids"], rows[-1]["two_liquids"]) == (False, True)
+
+
+def test_the_file_of_a_mixture_may_stand_in_place_of_names(cli):
+    lo.save(MIXTURE, "pair.toml")
+    for command in ("state {} -z 0.4 -T 250 -P '30 bar'", "flash {} -z 0.4 -T 250 -P '30 bar'"):
+        assert cli.rows(command.format("pair.toml --k 0.05")) == cli.rows(command.format("methane propane --k 0.05"))
+
+
+def test_a_pair_is_refused_for_a_setting_that_has_none(cli):
+    line = "solubility --config mixed_gas.toml -T 308 -P '1 bar' --set k_swelling[0,2]=1e-8"
+    assert "does not belong to a pair" in cli.error(2, line)

@@ -109,6 +109,11 @@ def test_a_polymer_with_an_added_term_is_recovered_from_its_melt_and_predicts_so
     assert mixture.solubility(T, P).kg_per_kg == approx(expected, rel=1e-4)
 
 
+def test_a_polymer_is_valid_only_where_its_points_counted():
+    result = lo.fit("sl", melt_data(lambda T: 0.0), weights={"density": np.where(MELT_T > 400, 1.0, 0.0)})
+    assert result.fluid.valid_range.T_min == MELT_T[1]
+
+
 def test_a_term_without_a_limit_per_segment_is_refused_by_name_and_ranks_last(registry):
     with pytest.raises(lo.InputError, match="the term bump gives no limit per segment"):
         lo.fit("sl+bump", melt_data(), registry=registry)
@@ -136,6 +141,9 @@ def test_a_mixtures_densities_give_k_back_and_are_never_taken_for_a_fluids():
     assert lo.fit(GASES, data).parameters["k"] == approx(0.06)
     with pytest.raises(lo.InputError, match="are a mixture's"):
         lo.fit("sl", data)
+    with_pure_end = lo.Dataset.from_arrays(**state | {"x": [*X[:-1], 1.0]}, specific_volume=1 / mass_density)
+    with pytest.raises(lo.InputError, match="are a mixture's"):
+        lo.fit("sl", with_pure_end)
     with pytest.raises(lo.InputError, match="name a fluid or a molar mass"):
         lo.fit(GASES, lo.Dataset.from_arrays("methane", **state, mass_density=mass_density))
 

@@ -143,7 +143,7 @@ def _shares_of_chain(subject: Subject, polymer: Polymer, rho: Array) -> dict[Par
 def pure_limit(subject: Subject) -> Finding:
     """Each share, with all components but one reduced to traces, against that component's own terms."""
     T = subject.T
-    n_compared = 0
+    compared = []
     for i, (name, component) in enumerate(zip(subject.medium.names, subject.components, strict=True)):
         alone = Subject(subject.item, T, np.maximum(np.eye(len(subject.components))[i], TRACE))
         own_limit = Subject(component).surface.limit(T)
@@ -159,10 +159,11 @@ def pure_limit(subject: Subject) -> Finding:
             packing_is_right = np.allclose(alone.packing(T, own_limit), 1.0, rtol=_SAME, atol=0)
             cause = "f_res is per volume, and must equal the model's rho * a_res. Check it, and from_fluid."
             return _fault_of(subject, part, packing_is_right, f"a_res of pure {name} is {where}", cause)
-        n_compared += 1
-    if not n_compared:
+        compared.append(name)
+    if not compared:
         return Finding("skip", "no component is a fluid")
-    return Finding("pass", "each component alone has the energy of its own model")
+    whose = "each component" if len(compared) == len(subject.components) else f"each of {', '.join(compared)}"
+    return Finding("pass", f"{whose} alone has the energy of its own model")
 
 
 def _with_twin(subject: Subject, index: int) -> Subject:

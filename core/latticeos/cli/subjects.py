@@ -11,7 +11,7 @@ import typer
 from ..errors import InputError, unknown_name
 from ..models import Fluid, Model
 from ..models.medium import constituent_of
-from ..models.mixtures import Mixture, binary_table, remarks, rule_of
+from ..models.mixtures import SETTING_UNITS, Mixture, binary_table, remarks, rule_of
 from ..models.polymers import Polymer
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
@@ -120,6 +120,10 @@ class SubjectOptions(OptionGroup):
             if names or self.models or self.rule or self.source or self.base_model:
                 raise InputError("--config names the fluid, model, source and rule: leave those out, or edit the file")
             return _load(self.config, registry)
+        if len(names) == 1 and _is_file(names[0]) and not (self.models or self.rule or self.source or self.base_model):
+            subject = _load(Path(names[0]), registry)
+            if isinstance(subject, Mixture) or not as_mixture:
+                return subject
         if len(names) > 1 or (as_mixture and names):
             if self.source or self.base_model:
                 raise InputError(
@@ -133,9 +137,7 @@ class SubjectOptions(OptionGroup):
         if not names:
             return self._from_values(registry)
         if _is_file(names[0]):
-            if self.models or self.source or self.base_model:
-                raise InputError(f"{names[0]} names the model and source: leave those out, or edit the file")
-            return _load(Path(names[0]), registry)
+            raise InputError(f"{names[0]} names the model and source: leave those out, or edit the file")
         return self._from_stored(names[0], registry)
 
     def model_alone(self, registry: Registry) -> Model:
@@ -214,6 +216,8 @@ def with_values(mixture: Mixture, given: dict[str, str]) -> Mixture:
         pair = (match[2].strip(), match[3].strip()) if match[2] else None
         if name in values and not (pair and isinstance(values[name], dict)):
             raise InputError(f"{name} is given twice. Keep one.")
+        if pair and name in SETTING_UNITS:
+            raise InputError(f"{name} does not belong to a pair: write {name}=VALUE, or k_swelling=A,B for two gases")
         if name == "k_swelling" and len(mixture.names) > 2:
             values[name] = numbers([text], units[name], name).squeeze()
         elif pair:

@@ -29,7 +29,8 @@ def read_component(table: Table, registry: Registry | None, *other_keys: str) ->
     """The key `fluid` or `polymer` names one of the catalogue. Without a name, the table gives every value."""
     is_polymer = table.get("polymer") is not None
     table.allow(*_KEYS, *other_keys, "polymer", *([] if is_polymer else ["fluid"]))
-    stands_alone = table.get("polymer") is True if is_polymer else table.get("fluid") is None
+    name = table.get("polymer" if is_polymer else "fluid")
+    stands_alone = name is None or (is_polymer and name is True)
     built = (_from_values if stands_alone else _from_stored)(table, is_polymer, registry)
     valid_range = read_valid_range(table)
     return built if valid_range is None else built.replace(valid_range=valid_range)
@@ -100,7 +101,7 @@ def _named_substance(table: Table, is_polymer: bool, registry: Registry | None) 
     name = table.required_text(key)
     amendments = table.table("substance")
     if is_polymer and table.get("substance") is not None:
-        raise table.error("substance needs polymer = true", "substance")
+        raise table.error("substance needs polymer = true; a named polymer takes no such table", "substance")
     with table.locating_errors(key):
         try:
             known = find_substance(name, registry)

@@ -66,7 +66,7 @@ def fit(
 ) -> FitResult:
     """Fit a model to data. It needs no starting values, and gives the same result for the same seed.
 
-    model: a composition, or a fluid, polymer or mixture whose values are the start.
+    model: terms joined by +, or a fluid, polymer or mixture whose values are the start.
     start: values to begin from, for any of the parameters.
     free, fixed: names to vary or to hold, against the terms' own choice. `fixed` may map names to values.
     bounds: (low, high) by name, with None for no limit.

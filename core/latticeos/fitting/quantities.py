@@ -46,6 +46,7 @@ class Quantity:
     units: those in which it is compared.
     needs: the conditions that each point must state. needs_one_of: those of which it must state any.
     predict: (fluid, polymer or mixture, series) -> the values in the unit of the series; NaN where there is no state.
+        Fits of a fluid get the same values sooner from `IsothermPredictor`, which a test holds to these.
     derive: makes the series to compare with, where a dataset does not hold it as such; None if it cannot.
     is_secondary: beside other data it is only compared, unless it is given a weight.
     is_caloric: it determines the parameters that are declared `caloric`, and is not secondary for a model with such.

@@ -175,8 +175,7 @@ class PolymerSubject(Subject):
         return Polymer(self._model, polymer_values(self._model, values), self._molar_mass, self._substance)
 
     def finish(self, values: Mapping[str, float], points: Points) -> Polymer:
-        series = self.data["density"]
-        valid = ValidRange(float(series.T.min()), float(series.T.max()), max(float(series.P.max()), _ATMOSPHERE))
+        valid = ValidRange(float(points.T.min()), float(points.T.max()), max(float(points.P.max()), _ATMOSPHERE))
         return self.build(values).replace(source="fit", valid_range=valid)
 
     def converted(self, parameters: Mapping[str, float], other_forms: Mapping[str, float]) -> Values:
@@ -255,7 +254,7 @@ def _in_order_of(mixture: Mixture, data: Dataset) -> Dataset:
 def kind_of_model(data: Dataset) -> Kind:
     """What a model without values stands for in a fit to these data. Densities with no molar mass are a polymer's."""
     of_fluid = [quantity.name for quantity in quantities_of(Kind.FLUID)]
-    if len(data) and all(name not in of_fluid or (data[name].x < 1).all() for name in data):
+    if len(data) and all(name not in of_fluid or (data[name].x < 1).any() for name in data):
         raise InputError(
             f"data of {' and '.join(data)} are a mixture's, and give its binary parameters: "
             "give lo.mixture([A, B]) in place of the model, or name it with --mixture A,B"

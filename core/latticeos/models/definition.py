@@ -84,8 +84,8 @@ class ModelDefinition:
 class PolymerForm:
     """A model's parameters for a polymer: the fields of its rule's `component`, then those of the added terms.
 
-    They are listed by their shortest names. Of a model "base+extra" whose rule has the field T_star, the parameters are
-    listed as T_star and height, and `qualified` maps those to base.T_star and extra.height. The parameters that the
+    They are listed by their shortest names. Of a model "base+extra" whose rule has the field size, the parameters are
+    listed as size and height, and `qualified` maps those to base.size and extra.height. The parameters that the
     classical term has in a fluid (`_fluid_form`) may be given in place of the fields.
     """
 

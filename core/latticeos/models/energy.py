@@ -18,8 +18,8 @@ from .mixing import Makeup, MixedTerms, MixtureValues, seldom_used_places, share
 from .parsing import Part, parameter_names
 from .rules import Rule
 
-# A rule for any model cannot know how a component's density limit moves with T. Those of the library's crossover
-# sets stay within 1.5 times their value in the cold liquid.
+# A rule for any model cannot know how a component's density limit moves with T. It may rise to this many times its
+# value in the cold liquid; denser states are not searched.
 _LOOSE_CEILING = 2.0
 _MAX_REMEMBERED = 128
 _N_INNER_CRITICAL = 2  # a transform's values end with the Tc and rho_c of the terms that it wraps
