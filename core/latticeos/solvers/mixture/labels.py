@@ -38,10 +38,12 @@ def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number
         to_zero = slope / rise
         resembles = ~(packing < 0.5) | ((rise > 0) & (f < _BOUND * molecules))
         has_loop = (slope < 0) & (scale < 1)
-        cannot_have_loop = ~((rise > 0) & (to_zero < scale))
+        has_no_secant = np.isnan(last_slope) & (scale == 1)  # the nudge passed close packing
+        cannot_have_loop = ~((rise > 0) & (to_zero < scale)) & ~has_no_secant
 
         is_first = scale > 1
         fall = least(greatest(1.2 * to_zero, _SHORTEST_STEP * scale), _LONGEST_STEP * scale)
+        fall = np.where(has_no_secant, _SHORTEST_STEP, fall)
         state = [np.where(is_first, 1.0, scale - fall), scale, slope, np.where(is_alone, resembles, has_loop)]
         return state, ~is_first & ((is_alone != 0) | has_loop | cannot_have_loop)
 
