@@ -3,10 +3,11 @@
 Axes are in K, MPa and mol/L. Give a list of fluids, or a mapping from labels to fluids, to compare models.
 """
 
+from .diagram_plots import envelope, pxy, txy
 from .fits import deviations
 from .isotherm_plots import contributions, isotherms
-from .mixture_plots import envelope, pvt, pxy, solubility, txy
 from .saturation_plots import coexistence, vapor_pressure
+from .sorption_plots import pvt, solubility
 
 __all__ = [
     "coexistence",

@@ -7,12 +7,13 @@ import numpy as np
 import typer
 
 from ...errors import InputError
+from ..feeds import FeedOptions
 from ..figures import save_figure
-from ..options import FormatOption, PlotOption, PointsOption, fractions_option
+from ..options import FormatOption, PlotOption, PointsOption
 from ..output import Format, labels, result_rows, show
 from ..paths import check_outputs
 from ..subjects import SubjectOptions
-from ..values import compositions, numbers
+from ..values import numbers
 
 if TYPE_CHECKING:
     from ...models.envelopes import Envelope
@@ -43,7 +44,7 @@ def _pressure(text: str, option: str) -> float:
 
 def command(
     chosen: SubjectOptions,
-    z: Annotated[list[str] | None, fractions_option("-z", "of the feed")] = None,
+    feed: FeedOptions,
     lowest: Annotated[str, typer.Option("--P-min", metavar="VALUE", help="Where the curve starts.")] = "0.1 MPa",
     highest: Annotated[str, typer.Option("--P-max", metavar="VALUE", help="Where an open curve ends.")] = "200 MPa",
     points: PointsOption = 11,
@@ -56,12 +57,12 @@ def command(
     """
     check_outputs(chosen.files(), plot=figure)
     mixture = chosen.mixture()
-    feeds = compositions(z, "-z", mixture.names, points)
+    feeds = feed.rows(mixture, points)
     limits: dict[str, Any] = {"P_min": _pressure(lowest, "--P-min"), "P_max": _pressure(highest, "--P-max")}
     rows = []
-    for feed in feeds:
-        columns = _columns(mixture.envelope(feed, **limits))
-        rows += result_rows(columns | {"z": np.tile(feed, (len(columns["T"]), 1))}, mixture.names, form)
+    for z in feeds:
+        columns = _columns(mixture.envelope(z, **limits))
+        rows += result_rows(columns | {"z": np.tile(z, (len(columns["T"]), 1))}, mixture.names, form)
     show(rows, form, about=labels(mixture))
     if figure is not None:
         from ...plotting import plot
