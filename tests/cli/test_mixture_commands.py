@@ -77,7 +77,7 @@ def test_each_component_may_have_its_own_model(cli):
     expected = lo.mixture(["CO2", "N2"], model=["qlf", "pr"], k=-0.02)
     lo.save(expected, "mix.toml")
     rho = expected.density(400.0, 1e7, 0.9)
-    for route in ("CO2 N2 -m qlf,pr --k -0.02", "CO2 N2 -m qlf -m pr --k -0.02", "--config mix.toml", "mix.toml"):
+    for route in ("CO2 N2 -m qlf,pr --k -0.02", "CO2 N2 -m sl -m qlf,pr --k -0.02", "--config mix.toml", "mix.toml"):
         (row,) = cli.rows(f"state {route} -z 0.9 -T 400 -P 1e7 --properties rho")
         assert (row["rho"], row["model"], row["rule"]) == (pytest.approx(rho), "qlf, pr", "states")
 
@@ -175,3 +175,22 @@ def test_the_file_of_a_mixture_may_stand_in_place_of_names(cli):
 def test_a_pair_is_refused_for_a_setting_that_has_none(cli):
     line = "solubility --config mixed_gas.toml -T 308 -P '1 bar' --set k_swelling[0,2]=1e-8"
     assert "does not belong to a pair" in cli.error(2, line)
+
+
+@pytest.mark.parametrize("feed", ["-z '40 mol%'", "-z '40 %'", "-z '400 mmol/mol'", "-z '40 mol %,60 mol %'"])
+def test_mole_fractions_may_name_their_basis(cli, feed):
+    assert cli.rows(f"state {PAIR} {feed} -T 250 -P '200 bar'")[0]["z"] == pytest.approx([0.4, 0.6])
+
+
+@pytest.mark.parametrize(
+    ("feed", "basis"),
+    [
+        ("-z '500 g/kg'", "mass"),
+        ("-z '50 wt%'", "mass"),
+        ("-z '0.5 L/L'", "volume"),
+        ("--mass-fractions '0.5 mol/mol'", "moles"),
+        ("--mass-fractions '0.5 m3/m3'", "volume"),
+    ],
+)
+def test_fractions_on_another_basis_are_refused(cli, feed, basis):
+    assert f"is by {basis}" in cli.error(2, f"flash {PAIR} {feed} -T 250 -P '30 bar'")

@@ -287,3 +287,8 @@ def test_a_trace_does_not_turn_a_supercritical_fluid_into_a_liquid():
     T = lo.fluid("propane", "pr").critical_point().T + np.array([[-5.0], [5.0]])
     labels = lo.mixture(["methane", "propane"], model="pr").state([[0, 1], [1e-6, 1 - 1e-6]], T=T, P=2e7).is_liquid
     assert labels.tolist() == [[True, True], [False, False]]
+
+
+def test_an_excess_over_two_liquids_warns():
+    with pytest.warns(lo.LatticeosWarning, match="splits into liquids"):
+        lo.mixture(["water", "hexane"], model="pr", k=0.48).excess(300.0, 1e5, 0.4)

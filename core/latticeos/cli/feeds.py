@@ -42,6 +42,6 @@ class FeedOptions(OptionGroup):
             raise InputError("-z and --mass-fractions describe a mixture: name two components or more")
         if self.mole_fractions:
             return compositions(self.mole_fractions, "-z", medium.names, points)
-        given = compositions(self.mass_fractions, "--mass-fractions", medium.names, points)
+        given = compositions(self.mass_fractions, "--mass-fractions", medium.names, points, "mass")
         moles = fractions("--mass-fractions", given, medium.names) / medium.molar_masses
         return np.asarray(moles / moles.sum(axis=1, keepdims=True))

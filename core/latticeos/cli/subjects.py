@@ -129,7 +129,7 @@ class SubjectOptions(OptionGroup):
                 raise InputError(
                     "--source and --base-model are for one fluid. Give a component as NAME@SOURCE, or as a FILE.toml."
                 )
-            return named_mixture(names, self.rule, ",".join(self.models or ()) or None, registry)
+            return named_mixture(names, self.rule, self.models[-1] if self.models else None, registry)
         if as_mixture:
             raise InputError("name the components (`latticeos fluids` lists them), or give --config FILE")
         if self.rule or self.k is not None:

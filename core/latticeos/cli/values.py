@@ -18,6 +18,14 @@ MAX_POINTS = 1_000_000
 _NUMBER_AND_UNIT = re.compile(r"[+-]?[\d.]+(?:[eE][+-]?\d+|\s*[x*]\s*10\s*(?:\^|\*\*)\s*[+-]?\d+)?\s*(.*)", re.DOTALL)
 _NAME = re.compile(r"(?:(?<![\w.])\d(?:,\d){1,20}(?=-[^\W\d])|[^,])+")
 
+# Any of these is a pure number to a library of units, which would take one for another.
+_BASES = {
+    "moles": r"mol",
+    "mass": r"wt|mass|weight|w/w|ppmw|(g|gram|lb|t)s?\s*(/|per)",
+    "volume": r"vol|v/v|((?<!mo)l|m3|m\^3|m\*\*3|m³|cc|liter|litre)s?\s*(/|per)",
+}
+_REMEDIES = {"moles": "give -z", "mass": "give --mass-fractions, where the command has it", "volume": "convert them"}
+
 
 def numbers(
     texts: Sequence[str], unit: str, option: str, *, points: int = 10, molar_mass: float | None = None
@@ -98,13 +106,23 @@ def parameter_values(
     return values
 
 
-def compositions(texts: Sequence[str] | None, option: str, names: Sequence[str], points: int) -> NDArray[np.float64]:
+def _without_basis(text: str, option: str, basis: str) -> str:
+    """Fractions less the word that marks their basis, as in 5 mol%. Those on another basis are refused."""
+    for other, pattern in _BASES.items():
+        if other != basis and re.search(pattern, text, re.IGNORECASE):
+            raise InputError(f"{option} takes fractions by {basis}, but {text!r} is by {other}: {_REMEDIES[other]}")
+    return re.sub(r"(?i)(mole?|wt|mass|weight)[ .-]*%", "%", text)
+
+
+def compositions(
+    texts: Sequence[str] | None, option: str, names: Sequence[str], points: int, basis: str = "moles"
+) -> NDArray[np.float64]:
     """One row each. A list with commas is always one whole composition."""
     if not texts:
         raise InputError(f"give {option}, the mole fractions of {', '.join(names)}")
     rows = []
     for text in texts:
-        values = numbers([text], "1", option, points=points)
+        values = numbers([_without_basis(text, option, basis)], "1", option, points=points)
         if len(names) == 2 and "," not in text:
             rows += [[first, 1 - first] for first in values]
         elif len(values) == len(names) and ".." not in text:

@@ -28,6 +28,8 @@ def _unlike_phases(names: Sequence[str], fluids: Sequence[Fluid], mixed: State, 
     """How the mixture and a pure component differ in phase; None if none does."""
     if np.any(np.greater(mixed.vapor_fraction, 0)):
         return "the mixture is partly vapour there"
+    if np.any(np.greater(mixed.n_phases, 1)):
+        return "the mixture splits into liquids there"
     for name, fluid, state in zip(names, fluids, pure, strict=True):
         if critical := constituent_of(fluid).phase_map.critical:
             if np.any((state.T < critical.T) & (state.is_liquid != mixed.is_liquid)):
