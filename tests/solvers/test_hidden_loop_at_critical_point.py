@@ -37,3 +37,15 @@ def test_metastable_branches_that_rounding_cannot_rank_leave_one_transition():
     exponents = np.diff(np.log(gap)) / np.diff(np.log(distance))
     assert np.all((exponents > 0.325) & (exponents < 0.345))
     assert audit(fluid, np.append(T[::20], 238.41760224927322), np.random.default_rng(0)) == []
+
+
+def test_branches_that_are_stable_by_less_than_rounding_are_not_spanned():
+    """Here the gas and the densest liquid share no pressure, so the branches between them must serve."""
+    Tc = 358.5325645692732
+    fluid = lo.model("pr+mc+crossover").fluid(
+        {"pr.Tc": 327.4745590608, "Pc": 4979544.918781035, "omega": 0.27548006217435234},
+        **{"m": 4.324740659437064, "n": 6.071361418915554, "chi": 107.65178261525347},
+        **{"crossover.Tc": Tc, "rho_c": 5683.052489182534, "Gi": 0.3404697832472669, "v1": 0.00429486002600217},
+        **{"d1": -0.9058736584264788, "a20": 17.90846850322894, "a21": -0.8066453703778361},
+    )
+    assert audit(fluid, Tc * (1 - np.geomspace(1e-10, 1e-7, 20)), np.random.default_rng(0)) == []

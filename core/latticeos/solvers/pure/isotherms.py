@@ -166,19 +166,36 @@ class Isotherms:
         found[0, ~overlap] = np.inf
         width = ends[2] - ends[1]
         lost = (b == a + 1) & (width < _NARROW * ends[1]) & (~np.isfinite(found[0]) | (width < 0.1 * _NARROW * ends[1]))
-        # Several loops whose pressures differ only by rounding count as one.
-        blurred = (b > a + 1) & (width < _NARROW * ends[1]) & (abs(p_high - p_low) < _BLURRED * p_high)
-        lost = (lost | blurred) & ~self._jumps[i]
+        lost &= ~self._jumps[i]
         if lost.any():  # a narrow loop far from any other always has its transition; `polish` finds it from this guess
             guess = np.log(0.5 * (p_low + p_high)), np.log(ends[1] - 0.3 * width), ends[2] + 0.3 * width
             lost &= np.minimum(ends[1] - ends[0], ends[3] - ends[2]) > 5 * width
             found[:, lost] = np.array(guess)[:, lost]
         out[:, exists] = found
-        if (blurred & lost).any():
-            spans = np.zeros(dense.shape, dtype=bool)
-            spans[exists] = blurred & lost
-            out[0, dense < np.where(spans, dense, 0).max(axis=0)] = np.inf  # the branches between them
+        if (is_wide := exists & (dense > light + 1)).any():
+            self._span_blurred_loops(np.broadcast_to(light, dense.shape), dense, is_wide, out)
         return out
+
+    def _span_blurred_loops(self, light: Array, dense: Array, is_wide: Array, out: Array) -> None:
+        """Take several loops whose pressures differ only by rounding for one, if the branches around them coexist.
+
+        `is_wide` marks the pairs that have a branch between them. Their crossings in `out` are changed in place.
+        """
+        rank, column = np.nonzero(is_wide)
+        a, b = light[is_wide], dense[is_wide]
+        loops = np.minimum(a + np.arange(np.max(b - a))[:, None], b - 1)
+        height = np.ptp(np.concatenate([self.p_high[loops], self.p_low[loops + 1]]), axis=0)
+        width = self.low[b] - self.high[a]
+        is_blurred = (height < _BLURRED * self.p_high[a]) & (width < _NARROW * self.high[a])
+        is_blurred &= np.minimum(self.high[a] - self.low[a], self.high[b] - self.low[b]) > 5 * width
+        is_blurred &= ~self._jumps[self.owner[a]]
+        if not is_blurred.any():
+            return
+        guess = np.array([np.log(self.p_high[a]), np.log(self.high[a] - 0.3 * width), self.low[b] + 0.3 * width])
+        polish(self.surface, np.where(is_blurred, self.T[self.owner[a]], np.nan), *guess)
+        for k in np.flatnonzero(is_blurred & ~np.isnan(guess[0])):
+            out[:, rank[k], column[k]] = guess[:, k]
+            out[0, : rank[k], column[k]] = np.inf  # the branches between them
 
 
 def _settle_overlaps(surface: Surface, T: Array, found: Array, count: Array, noise: Array) -> None:
