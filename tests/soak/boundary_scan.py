@@ -14,7 +14,8 @@ from soak.mixture_energy import Answer, Energy, examine
 NODES = 100
 BISECTIONS = 18  # from the nodes' spacing to below 1e-6
 SAME = 1e-5  # two values of s that differ by less are one boundary
-HAIRS = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3])  # distances in s at which to look for a split beside an answer
+OUTSIDE = 1e-6  # the distance in s from an answer at which the feed must be one phase
+INSIDE = np.geomspace(1e-9, 1e-3, 7)  # where to look for its split; next to an azeotrope the range is very narrow
 FEW = 0.02  # a phase with less than this share of the moles is the one that forms
 
 
@@ -50,7 +51,7 @@ class Lines(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """The nodes that split, and each edge between one phase and several."""
+    """The nodes that split into a vapour and liquid, and each edge between one phase and several."""
 
     splits: np.ndarray  # (line, node)
     line: np.ndarray
@@ -70,7 +71,8 @@ def _new_phase(state):
 
 
 def scan(lines):
-    counts = lines.flash(np.arange(len(lines.level))[:, None], lines.nodes).n_phases
+    states = lines.flash(np.arange(len(lines.level))[:, None], lines.nodes)
+    counts = states.n_phases
     line, k = np.nonzero(((counts[:, :-1] == 1) != (counts[:, 1:] == 1)) & (counts[:, :-1] * counts[:, 1:] > 0))
     side = np.where(counts[line, k] == 1, -1, 1)
     outside = lines.nodes[k + (side > 0)]
@@ -81,7 +83,7 @@ def scan(lines):
         outside = np.where(found == 1, middle, outside)
         inside = np.where(found > 1, middle, inside)
     new_phase = np.where(abs(inside - outside) < SAME, _new_phase(lines.flash(line, inside)), "")
-    return Scan(counts > 1, line, inside, side, new_phase)
+    return Scan(states.vapor_fraction > 0, line, inside, side, new_phase)
 
 
 def _could_boil(energy, T, c):
@@ -100,9 +102,9 @@ def judge_points(lines, scanned, kind, line, point):
 
     side = np.full(len(s), kind.one_phase_side)
     if kind is BUBBLE and lines.held == "P":  # a gas such as hydrogen comes out of a liquid on cooling
-        side = np.where(lines.flash(line, s + HAIRS[1]).n_phases > 1, -1, 1)
-    outside = lines.flash(line, s + side * HAIRS[1])
-    inside = lines.flash(line[:, None], s[:, None] - side[:, None] * HAIRS)
+        side = np.where(lines.flash(line, s + OUTSIDE).n_phases > 1, -1, 1)
+    outside = lines.flash(line, s + side * OUTSIDE)
+    inside = lines.flash(line[:, None], s[:, None] - side[:, None] * INSIDE)
     nearest = np.arange(len(s)), np.argmax(inside.n_phases > 1, axis=1)
     forming = _new_phase(inside)[nearest]
     is_passed = [np.any(scanned.edges(i, kind) < at - SAME) for i, at in zip(line, s, strict=True)]
@@ -121,7 +123,7 @@ def judge_denial(scanned, kind, line, error):
     if len(edges := scanned.edges(line, kind)):
         return f"denied, but flashes show one at {np.exp(abs(edges[0])):.8g}"
     if isinstance(error, lo.SupercriticalError) and scanned.splits[line].any():
-        return "called supercritical, but flashes show a split"
+        return "called supercritical, but flashes show a vapour and a liquid"
     return None
 
 
