@@ -273,6 +273,8 @@ def test_two_liquids_boil_where_their_three_phase_line_is():
     assert (first_bubble.n_phases, first_bubble.vapor_fraction) == (3, 0)
     assert first_bubble.T == pytest.approx(boiling.T, rel=1e-9)  # by the phase rule
     assert first_bubble.x == pytest.approx([0.5, 0.5], abs=1e-8)
+    hot = oil_and_water.state(0.5, T=450.0, vapor_fraction=[0.0, 0.3])
+    assert hot.P[0] == pytest.approx(hot.P[1], rel=1e-9)
 
 
 @pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning")

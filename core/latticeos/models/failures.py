@@ -41,8 +41,8 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
     ),
     Outcome.OTHER_BOUNDARY: (
         NoSolutionError,
-        "this composition splits, but has no such point: it lies beyond a critical point, or the split never ends. "
-        "Use flash, or the other of bubble_point and dew_point, which has retrograde=True for the upper one",
+        "this composition splits, but has no such point: it lies beyond a critical point, or it never becomes one "
+        "liquid. state(z, T=, P=) shows its phases, and envelope(z) which of its boundaries are bubble or dew points",
     ),
     Outcome.INVOLATILE: (
         NoSolutionError,

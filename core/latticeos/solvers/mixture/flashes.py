@@ -165,13 +165,19 @@ def vapor_fraction_flash(system: System, fixed: Array, z: Array, fraction: Array
             result.put(index, boundary(system, fixed[index], z[:, index], isothermal=isothermal, bubble=bubble))
     if len(index := np.flatnonzero((fraction > 0) & (fraction < 1))):
         result.put(index, _between_dew_and_bubble(system, fixed[index], z[:, index], fraction[index], isothermal))
-    if len(index := np.flatnonzero((fraction == 0) & (result.outcome == Outcome.THIRD_PHASE))):
-        boiling = _between_dew_and_bubble(
-            system, fixed[index], z[:, index], np.full(len(index), _FIRST_BUBBLE), isothermal
-        )
-        liquids = np.where(boiling.is_liquid, boiling.amount, 0.0)
-        result.put(index, boiling._replace(amount=liquids / liquids.sum(axis=0)))
+    may_hold_two_liquids = np.isin(result.outcome, (Outcome.THIRD_PHASE, Outcome.TWO_LIQUIDS, Outcome.OTHER_BOUNDARY))
+    if len(index := np.flatnonzero((fraction == 0) & may_hold_two_liquids)):
+        boiling = _first_bubble(system, fixed[index], z[:, index], isothermal)
+        boils = np.flatnonzero((boiling.outcome == Outcome.SOLVED) & (boiling.n_phases > 2))
+        result.put(index[boils], boiling.pick(boils))
     return result
+
+
+def _first_bubble(system: System, fixed: Array, z: Array, isothermal: bool) -> Equilibrium:
+    """Where a feed that is never one liquid begins to boil."""
+    found = _between_dew_and_bubble(system, fixed, z, np.full(len(fixed), _FIRST_BUBBLE), isothermal)
+    liquids = np.where(found.is_liquid, found.amount, 0.0)
+    return found._replace(amount=liquids / liquids.sum(axis=0))
 
 
 class _Range(NamedTuple):
