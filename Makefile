@@ -17,8 +17,9 @@ demo: install
 
 install: $(VENV)/.has-plugins
 
+# Many tests start a process, which would otherwise compile our source anew.
 test: install $(VENV)/.has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n $(JOBS) --dist loadfile $(ARGS)
 
 # With the test extra, so that mypy sees the types of optional libraries.
 lint: install $(VENV)/.has-test $(VENV)/.has-lint
@@ -31,6 +32,8 @@ benchmark: install $(VENV)/.has-benchmark
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmarks/run.py $(ARGS)
 
 soak: install $(VENV)/.has-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/compositions.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/faults.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/examples.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/soak/mixtures.py $(MIXTURE_ARGS)

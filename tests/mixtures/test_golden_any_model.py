@@ -7,7 +7,21 @@ import latticeos as lo
 from mixtures.any_model import CASES, NAMES, build
 
 pytestmark = pytest.mark.filterwarnings("ignore::latticeos.LatticeosWarning")
-each_case = pytest.mark.parametrize("case", CASES, ids=NAMES)
+
+
+def each_case(test):
+    """On each back end. NumPy is slow with the derivatives of a crossover model."""
+    runs = [
+        pytest.param(
+            case,
+            backend,
+            id=f"{backend}-{name}",
+            marks=[pytest.mark.slow] if backend == "numpy" and "crossover" in str(case) else [],
+        )
+        for case, name in zip(CASES, NAMES, strict=True)
+        for backend in ("llvm", "numpy")
+    ]
+    return pytest.mark.parametrize(("case", "backend"), runs, indirect=["backend"])(test)
 
 
 @each_case

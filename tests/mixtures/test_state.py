@@ -177,7 +177,7 @@ def test_a_component_without_a_heat_capacity_is_named():
     bare = lo.model("pr").fluid(Tc=369.9, Pc=4.25e6, omega=0.15, molar_mass=0.044)
     state = lo.mixture([GASES.components[0], bare]).state(0.5, T=250.0, P=2e7)
     assert state.h_res < 0
-    with pytest.raises(lo.InputError, match=r"which fluid lacks: use fluid.replace"):
+    with pytest.raises(lo.InputError, match=r"which fluid \(component 2\) lacks: use fluid.replace"):
         _ = state.h
 
 

@@ -9,7 +9,7 @@ from reference import compositions
 REDUCED_T, REDUCED_RHO = np.array([[0.8, 0.8, 1.05, 1.3, 1.3], [0.03, 2.4, 1.1, 0.4, 1.9]])
 
 
-@pytest.fixture(scope="module", params=compositions.ALL)
+@pytest.fixture(scope="module", params=compositions.EACH)
 def fluid(request):
     return compositions.typical(request.param)
 

@@ -3,6 +3,8 @@
 import functools
 import itertools
 
+import pytest
+
 import latticeos as lo
 
 CLASSICAL = {
@@ -21,6 +23,18 @@ ALL = [
     for classical in CLASSICAL
     for count in range(4)
     for added in itertools.combinations([*ADDITIVE, "crossover"], count)
+]
+# A crossover model takes long to compile, so `make test` has one for each classical term and `make soak` the rest.
+_QUICK_CROSSOVERS = [
+    "sl+crossover",
+    "qlf+mc+crossover",
+    "qlf_simple+crossover",
+    "kk_base+kk_entropy+mc+crossover",
+    "pr+kk_entropy+crossover",
+]
+EACH = [
+    pytest.param(name, marks=pytest.mark.slow) if "crossover" in name and name not in _QUICK_CROSSOVERS else name
+    for name in ALL
 ]
 
 

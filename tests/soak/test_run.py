@@ -16,7 +16,7 @@ def test_shipped_sets_have_no_wrong_phase():
     assert {label: faults for label, faults in results.items() if faults} == {}
 
 
-@pytest.mark.parametrize("name", compositions.ALL)
+@pytest.mark.parametrize("name", compositions.EACH)
 def test_random_sets_have_no_wrong_phase(name):
     assert [case for case in run.check_random(name, 2, seed=0) if case[1]] == []
 
