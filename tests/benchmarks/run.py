@@ -30,7 +30,7 @@ def main():
         group.__name__: group
         for group in (*first, resources.start_up, resources.threads, resources.scaling, flashes, bubble_points)
     }
-    usual, groups["mixtures"] = list(groups), mixtures.mixtures  # its figures belong to docs/mixtures.md
+    usual, groups["mixtures"] = list(groups), mixtures.mixtures  # its figures belong to docs/polymers.md
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(
         "groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(groups)}; by default all but the last"

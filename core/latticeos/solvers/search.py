@@ -70,8 +70,8 @@ def _width(ends: Array) -> Array:
 def narrow_bracket(objective: Objective, ends: Array, values: Array, resolution: Resolution) -> tuple[Array, Array]:
     """Narrow pairs of positive `ends`, at which `objective` has `values` of opposite sign. Both are overwritten.
 
-    Returns as `find_zero` does. It is the false position of Anderson and Bjorck (BIT 13 (1973) 253) in 1/T or 1/P, with
-    bisection where that is slow.
+    Returns as `find_zero` does. It is the false position of Anderson and Bjorck in 1/T or 1/P, with bisection
+    where that is slow.
     """
     ends[:, ~(values[0] * values[1] <= 0)] = np.nan
     damping = np.ones(ends.shape[1])  # of the value at the older end
