@@ -10,12 +10,15 @@ NAMES = """
 BatchFit CheckReport ClassicalTerm Coexistence Component Conditions Constants ConvergenceError Correction
 CriticalPoint Dataset EntropyTerm ExtrapolationWarning FitJob FitResult Flash Fluid IdealGas InnerModel InputError
 LatticeosError LatticeosWarning MixingRule Mixture MixtureConditions Model NoSolutionError Objective PluginError
-Polymer R
+Polymer Property R Reader
 Registry Saturation Solubility State Substance SupercriticalError Transform UnknownNameError ValidRange check compare
 derivative estimate fit fit_many fluid hole_entropy hookimpl load mixture model parameter plot polymer read_data
 reference_data root save shared
 """
-HOOKS = "classical_terms corrections entropy_terms transforms presets parameter_sets mixing_rules objectives"
+HOOKS = """
+classical_terms corrections entropy_terms transforms presets parameter_sets mixing_rules
+properties objectives readers commands
+"""
 PLOTS = "coexistence contributions deviations envelope isotherms pvt pxy solubility txy vapor_pressure"
 
 

@@ -25,6 +25,8 @@ from .plugin_api.hookspecs import hookimpl
 from .plugin_api.mixing import Component, MixingRule, MixtureConditions
 from .plugin_api.objectives import Objective
 from .plugin_api.parameters import parameter, shared
+from .plugin_api.properties import Property
+from .plugin_api.readers import Reader
 from .plugin_api.registry import Registry
 from .plugin_api.terms import ClassicalTerm, Conditions, Constants, Correction, EntropyTerm, InnerModel, Transform
 
@@ -96,7 +98,9 @@ __all__ = [
     "Objective",
     "PluginError",
     "Polymer",
+    "Property",
     "R",
+    "Reader",
     "Registry",
     "Saturation",
     "Solubility",

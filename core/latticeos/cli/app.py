@@ -14,33 +14,9 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, LatticeosError, LatticeosWarning
+from ..plugin_api.built_in import COMMANDS
 from .groups import with_groups_expanded
 from .output import BAD_INPUT, FAILED, INTERRUPTED, note
-
-# In the order of --help. "a-b" is the function `command` of commands/a_b.py.
-COMMANDS = [
-    "saturation",
-    "critical",
-    "state",
-    "isotherms",
-    "contributions",
-    "excess",
-    "solubility",
-    "bubble",
-    "dew",
-    "envelope",
-    "flash",
-    "data",
-    "fit",
-    "compare",
-    "fit-many",
-    "estimate",
-    "fluids",
-    "models",
-    "plugins",
-    "check",
-    "new-plugin",
-]
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,12 +1,14 @@
 """The hooks. They only register things: none runs inside a solver, and no result depends on their order."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import pluggy
 
 from .mixing import MixingRule
 from .objectives import Objective
+from .properties import Property
+from .readers import Reader
 from .terms import ClassicalTerm, Correction, EntropyTerm, Transform
 
 hookspec = pluggy.HookspecMarker("latticeos")
@@ -59,3 +61,21 @@ def latticeos_mixing_rules() -> Iterable[type[MixingRule]]:
 def latticeos_objectives() -> Iterable[Objective]:
     """Objectives that a fit can be given by name."""
     return ()
+
+
+@hookspec
+def latticeos_properties() -> Iterable[type[Property]]:
+    """Quantities that `calculate` gives, and that can be read from files and fitted."""
+    return ()
+
+
+@hookspec
+def latticeos_readers() -> Iterable[Reader]:
+    """Formats of data files."""
+    return ()
+
+
+@hookspec
+def latticeos_commands() -> Mapping[str, Callable[..., object]]:
+    """Subcommands, as {"name": function}. Typer makes the arguments and options from the function's signature."""
+    return {}

@@ -4,7 +4,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,12 @@ import pluggy
 
 from ..engine import TraceError
 from ..errors import PluginError, unknown_name
-from . import hookspecs
+from . import hookspecs, properties, readers
 from .mixing import MixingRule
 from .objectives import Objective
 from .parameters import parameters_of, shared_by
+from .properties import Property
+from .readers import Reader
 from .terms import AdditiveTerm, ClassicalTerm, Conditions, Correction, EntropyTerm, Term, Transform
 
 _TERM_HOOKS = {
@@ -39,6 +41,9 @@ class Offer:
     mixing_rules: tuple[type[MixingRule], ...] = ()
     parameter_paths: tuple[Path, ...] = ()
     objectives: tuple[Objective, ...] = ()
+    properties: tuple[type[Property], ...] = ()
+    readers: tuple[Reader, ...] = ()
+    commands: Mapping[str, Callable[..., object]] = attrs.field(factory=dict)
 
 
 def read_offer(plugin: object) -> Offer:
@@ -75,6 +80,9 @@ def read_offer(plugin: object) -> Offer:
         tuple(_checked_class(cls, MixingRule, "latticeos_mixing_rules") for cls in items("latticeos_mixing_rules")),
         tuple(Path(os.fspath(path)) for path in items("latticeos_parameter_sets")),
         tuple(map(_checked_objective, items("latticeos_objectives"))),
+        tuple(map(_checked_property, items("latticeos_properties"))),
+        tuple(map(_checked_reader, items("latticeos_readers"))),
+        {name: run for result in answers("latticeos_commands") for name, run in _checked_commands(result)},
     )
 
 
@@ -84,13 +92,15 @@ def _is_name(name: object) -> bool:
 
 def _checked_class(cls: Any, base: type, hook: str) -> Any:
     if not (isinstance(cls, type) and issubclass(cls, base)):
-        fitting = [name for name, kind in _TERM_HOOKS.items() if isinstance(cls, type) and issubclass(cls, kind)]
+        hooks = {**_TERM_HOOKS, "latticeos_properties": Property}
+        fitting = [name for name, kind in hooks.items() if isinstance(cls, type) and issubclass(cls, kind)]
         remedy = f", which belongs in {fitting[0]}" if fitting else ""
         raise PluginError(f"{hook} must return subclasses of lo.{base.__name__}, but it returned {cls!r}{remedy}")
     parameters_of(cls)
     if not _is_name(getattr(cls, "name", None)):
+        example = "my_property" if base is Property else "my_term"
         raise PluginError(
-            f'{cls.__qualname__} needs a name of letters, digits and underscores: write name = "my_term" '
+            f'{cls.__qualname__} needs a name of letters, digits and underscores: write name = "{example}" '
             "in the class, with no type annotation"
         )
     return cls
@@ -119,6 +129,30 @@ def _checked_objective(objective: object) -> Objective:
             f"but it returned {objective!r}"
         )
     return objective
+
+
+def _checked_property(cls: Any) -> Any:
+    properties.check_declaration(_checked_class(cls, Property, "latticeos_properties"))
+    return cls
+
+
+def _checked_reader(reader: object) -> Reader:
+    if not (isinstance(reader, Reader) and _is_name(reader.name)):
+        raise PluginError(
+            'latticeos_readers must return records such as lo.Reader(name="my_format", suffixes=[".abc"], read=read), '
+            f"but it returned {reader!r}"
+        )
+    readers.check_declaration(reader)
+    return reader
+
+
+def _checked_commands(commands: object) -> list[tuple[str, Callable[..., object]]]:
+    if not isinstance(commands, Mapping) or not all(map(callable, commands.values())):
+        raise PluginError('latticeos_commands must return a dictionary such as {"my-command": function}')
+    for name in commands:
+        if not (isinstance(name, str) and _is_name(name.replace("-", "_"))):
+            raise PluginError(f"a command's name is a letter, then letters, digits, - or _, but not {name!r}")
+    return list(commands.items())
 
 
 def _checked_presets(presets: object) -> list[tuple[str, str]]:

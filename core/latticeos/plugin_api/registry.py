@@ -1,21 +1,34 @@
-"""The registry: which terms, presets, mixing rules, objectives and parameter files are at hand, and from whom."""
+"""The registry: what the plugins offer, by name, and from whom."""
 
 import os
+import pickle
 import re
 import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 
 from ..errors import InputError, PluginError, unknown_name
+from . import built_in
 from .entry_points import installed_entry_points, metadata_field
 from .loading import Offer, describe_fault, read_offer
 from .mixing import MixingRule
 from .objectives import Objective
+from .properties import Property
+from .readers import Reader
 from .terms import Term
+
+Kind: TypeAlias = Literal["property", "objective", "reader", "command"]  # each has names of its own
+_BUILT_IN: dict[Kind, tuple[str, ...]] = {
+    "property": built_in.QUANTITIES,
+    "objective": built_in.OBJECTIVES,
+    "reader": built_in.FORMATS,
+    "command": built_in.COMMANDS,
+}
+_CLASH_REMEDY = "Uninstall one, or name it in LATTICEOS_BLOCK_PLUGINS."
 
 
 @attrs.frozen
@@ -39,6 +52,29 @@ class Plugin:
 
     def __str__(self) -> str:
         return f"plugin {self.name!r}" + (f" of {self.distribution} {self.version}" if self.distribution else "")
+
+
+class Entry(NamedTuple):
+    """One property, objective, reader or command."""
+
+    plugin: Plugin
+    name: str
+    item: Any
+
+
+def _named(offer: Offer, kind: Kind) -> list[tuple[str, Any]]:
+    if kind == "command":
+        return list(offer.commands.items())
+    items: dict[Kind, Any] = {"property": offer.properties, "objective": offer.objectives, "reader": offer.readers}
+    return [(item.name, item) for item in items[kind]]
+
+
+def is_built_in(kind: Kind, name: str) -> bool:
+    return name.lower() in map(str.lower, _BUILT_IN[kind])
+
+
+def clash_error(what: str, owners: Iterable[Plugin]) -> PluginError:
+    return PluginError(f"{what} is given by {' and by '.join(map(str, owners))}. {_CLASH_REMEDY}")
 
 
 def _normalised(name: str) -> str:
@@ -155,23 +191,99 @@ class Registry:
         """The term, or the preset's composition, of this name, and the plugin that gives it."""
         providers = self._providers()
         if name not in providers:
-            absent = [
-                f"{p} {'is blocked' if p.blocked else f'failed to load: {p.fault}'}."
-                for p in self._plugins
-                if p.blocked or p.fault
-            ]
-            raise unknown_name("term", name, providers, " ".join(f"Note that {text}" for text in absent))
+            raise unknown_name("term", name, providers, self.absences())
         if len(providers[name]) > 1:
-            owners = " and by ".join(str(plugin) for plugin, _ in providers[name])
-            raise PluginError(
-                f"the name {name!r} is given by {owners}. Uninstall one, or name it in LATTICEOS_BLOCK_PLUGINS."
-            )
+            raise clash_error(f"the name {name!r}", [plugin for plugin, _ in providers[name]])
         return providers[name][0]
+
+    def absences(self) -> str:
+        """A sentence for each plugin that is blocked or failed to load, which may be why a name is unknown."""
+        return " ".join(
+            f"Note that {plugin} {'is blocked' if plugin.blocked else f'failed to load: {plugin.fault}'}."
+            for plugin in self._plugins
+            if plugin.blocked or plugin.fault
+        )
+
+    def offered(self, kind: Kind) -> list[Entry]:
+        """Every "property", "objective", "reader" or "command", but for those that have a built-in name."""
+        found: list[Entry] = []
+        for plugin in self._plugins:
+            for name, item in _named(plugin.offer, kind):
+                is_repeated = any((name, item) == (other.name, other.item) for other in found)
+                if not is_repeated and not is_built_in(kind, name):
+                    found.append(Entry(plugin, name, item))
+        return sorted(found, key=lambda entry: entry.name)
+
+    def _called(self, kind: Kind, name: str) -> list[Entry]:
+        return [entry for entry in self.offered(kind) if entry.name.lower() == name.lower()]
+
+    def _usable(self, kind: Kind) -> dict[str, Any]:
+        offered = self.offered(kind)
+        names = [entry.name.lower() for entry in offered]
+        return {entry.name: entry.item for entry in offered if names.count(entry.name.lower()) == 1}
+
+    @property
+    def properties(self) -> dict[str, type[Property]]:
+        """The usable properties by name; likewise `readers` and `commands`."""
+        return self._usable("property")
+
+    @property
+    def readers(self) -> dict[str, Reader]:
+        return self._usable("reader")
+
+    @property
+    def commands(self) -> dict[str, Callable[..., object]]:
+        return self._usable("command")
+
+    def find(self, kind: Kind, name: str) -> tuple[Plugin, Any]:
+        """The "property", "objective", "reader" or "command" of this name, and the plugin that gives it."""
+        found = self._called(kind, name)
+        if not found:
+            raise unknown_name(kind, name, self._usable(kind), self.absences())
+        if len(found) > 1:
+            raise clash_error(f"the {kind} {name!r}", [entry.plugin for entry in found])
+        return found[0].plugin, found[0].item
+
+    def conflicts(self, plugin: Plugin) -> list[str]:
+        """A sentence for each name that this plugin gives in vain, since it is built in or another gives it too."""
+
+        def shared(what: str, owners: Iterable[Plugin]) -> str:
+            others = " and ".join(str(other) for other in owners if other is not plugin)
+            if not others:
+                return f"{what} cannot be used, since this plugin gives it twice."
+            return f"{what} cannot be used, since {others} gives it too. {_CLASH_REMEDY}"
+
+        found = [
+            shared(repr(name), owners)
+            for name, owners in self.clashes.items()
+            if any(owner is plugin for owner in owners)
+        ]
+        for kind in _BUILT_IN:
+            for name, _ in _named(plugin.offer, kind):
+                if is_built_in(kind, name):
+                    found.append(f"the {kind} {name!r} is not used, since that name is built in. It needs another.")
+                elif len(namesakes := self._called(kind, name)) > 1:
+                    found.append(shared(f"the {kind} {name!r}", [entry.plugin for entry in namesakes]))
+        return list(dict.fromkeys(found))
 
     def __reduce__(self) -> tuple[Callable[..., "Registry"], tuple[Any, ...]]:
         if self in _default and self.revision == _default[self]:
             return default_registry, ()
-        return _restore, ([attrs.evolve(p, distribution=None) for p in self._plugins], self._user_paths)
+        return _restore, ([_portable(plugin) for plugin in self._plugins], self._user_paths)
+
+
+def _portable(plugin: Plugin) -> Plugin:
+    """As another process gets it. A command or reader may be a local function, which must not stop a batch."""
+    readers = tuple(filter(_can_be_pickled, plugin.offer.readers))
+    return attrs.evolve(plugin, distribution=None, offer=attrs.evolve(plugin.offer, commands={}, readers=readers))
+
+
+def _can_be_pickled(item: object) -> bool:
+    try:
+        pickle.dumps(item)
+    except Exception:
+        return False
+    return True
 
 
 def _restore(plugins: list[Plugin], user_paths: list[Path]) -> Registry:

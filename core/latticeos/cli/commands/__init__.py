@@ -1,1 +1,1 @@
-"""One module for each command, with a function `command`. `app.COMMANDS` lists them."""
+"""One module for each command, with a function `command`. `plugin_api.built_in` lists them."""
