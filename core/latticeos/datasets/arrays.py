@@ -1,15 +1,16 @@
 """Series from arrays in SI."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
 from ..errors import InputError, unknown_name
-from .series import MASS_DENSITY, UNITS, Series, floats
+from ..plugin_api.registry import Registry
+from ..quantities import BUILT_IN, CONDITIONS, FRACTIONS, MASS_DENSITY, Quantity, quantities_in
+from .series import Mask, Series, floats
 
-_STATE = ("T", "P", "rho", "phase", "x", "y")
 _MASS_BASIS = {
     "mass_density": "density",
     "specific_volume": "density",
@@ -17,21 +18,18 @@ _MASS_BASIS = {
     "vapor_mass_density": "vapor_density",
     "critical_mass_density": "critical_density",
 }
-# What fixes the state of each quantity, and what may describe it further.
-_NEEDS = dict.fromkeys(("density", "solubility", "swelling"), ("T", "P")) | {"bubble_pressure": ("T", "x")}
-_TAKES = {"density": ("phase", "x"), "cv": ("P", "rho", "phase"), "bubble_pressure": ("y",)}
 
 
-def series_from_arrays(arrays: Mapping[str, Any]) -> list[Series]:
+def series_from_arrays(arrays: Mapping[str, Any], registry: Registry | None) -> list[Series]:
     """One series for each measured quantity among the keywords of `Dataset.from_arrays`."""
     arrays = {name: values for name, values in arrays.items() if values is not None}
-    known = [*_STATE, *UNITS, *_MASS_BASIS, "uncertainty"]
-    for name in arrays:
-        if name not in known:
-            raise unknown_name("keyword", name, known)
-    names = [name for name in arrays if name in UNITS or name in _MASS_BASIS]
+    names = [name for name in arrays if name not in (*CONDITIONS, "uncertainty")]
+    table = BUILT_IN if set(names) <= {*BUILT_IN, *_MASS_BASIS} else quantities_in(registry)
+    for name in names:
+        if name not in table and name not in _MASS_BASIS:
+            raise unknown_name("keyword", name, [*CONDITIONS, *table, *_MASS_BASIS, "uncertainty"])
     if not names:
-        raise InputError(f"no measured values were given; name one of {', '.join(UNITS)}")
+        raise InputError(f"no measured values were given; name one of {', '.join(quantities_in(registry))}")
     uncertainty = arrays.get("uncertainty", {})
     if not isinstance(uncertainty, Mapping):
         if len(names) > 1:
@@ -40,35 +38,28 @@ def series_from_arrays(arrays: Mapping[str, Any]) -> list[Series]:
     for name in uncertainty:
         if name not in names:
             raise unknown_name("quantity in uncertainty:", name, names)
-    return [_series(name, arrays, uncertainty.get(name)) for name in names]
+    return [_series(name, table[_MASS_BASIS.get(name, name)], arrays, uncertainty.get(name)) for name in names]
 
 
-def _series(name: str, arrays: Mapping[str, Any], uncertainty: Any) -> Series:
-    quantity = _MASS_BASIS.get(name, name)
-    needs = () if quantity.startswith("critical") else _NEEDS.get(quantity, ("T",))
-    if missing := [key for key in needs if key not in arrays]:
-        hint = "; saturated densities are liquid_density and vapor_density" if quantity == "density" else ""
-        raise InputError(f"{name} needs {' and '.join(missing)}{hint}")
-    state = {key: arrays[key] for key in (*needs, *_TAKES.get(quantity, ())) if key in arrays}
-    value = floats(name, arrays[name])
-    if quantity in ("vapor_pressure", "bubble_pressure"):
-        state["P"] = value
+def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: Any) -> Series:
+    state = {key: arrays[key] for key in row.conditions if key in arrays}
     unit = MASS_DENSITY if name in _MASS_BASIS else None
-    series = Series(quantity, value=value, unit=unit, uncertainty=uncertainty, **state)
+    if set(row.repeats) & set(FRACTIONS):
+        state |= _compositions(name, arrays[name], state)
+        value = None
+    else:
+        value = floats(name, arrays[name])
+    if "T" in row.repeats and "T" not in state:  # a cloud point's temperature
+        state["T"] = value
+        value = None
+    elif "P" in row.repeats:
+        state["P"] = value
+    if missing := [key for key in row.needs if key not in state and FRACTIONS.get(key) not in state]:
+        hint = "; saturated densities are liquid_density and vapor_density" if row.name == "density" else ""
+        raise InputError(f"{name} needs {' and '.join(missing)}{hint}")
+    series = Series(row.name, value=value, unit=unit, uncertainty=uncertainty, row=row, **state)
     given = ~np.isnan(series.value)
-    faults = {
-        f"{name} must be positive and finite": np.isinf(series.value) | (series.value <= 0),
-        "T must be positive and finite": ~((series.T > 0) & np.isfinite(series.T)) & ("T" in needs),
-        "P must be finite and not negative": (series.P < 0) | np.isinf(series.P) | np.isnan(series.P) & ("P" in needs),
-        "rho must be positive and finite": (series.rho <= 0) | np.isinf(series.rho),
-        "x must lie between 0 and 1": (series.x < 0) | (series.x > 1) | np.isnan(series.x) & ("x" in needs),
-        "y must lie between 0 and 1": (series.y < 0) | (series.y > 1),
-        "uncertainty must be positive": series.uncertainty <= 0,
-        "cv needs P, rho or a saturated phase": (
-            np.isnan(series.P) & np.isnan(series.rho) & (series.phase == "") & (quantity == "cv")
-        ),
-    }
-    for message, fault in faults.items():
+    for message, fault in _faults(name, series):
         if (fault & given).any():
             raise InputError(f"{message}; see index {np.argmax(fault & given)}")
     series = series[given]
@@ -76,3 +67,44 @@ def _series(name: str, arrays: Mapping[str, Any], uncertainty: Any) -> Series:
         spread = series.uncertainty / series.value**2
         return attrs.evolve(series, value=1 / series.value, uncertainty=spread)
     return series
+
+
+def _compositions(name: str, given: Any, state: Mapping[str, Any]) -> dict[str, Any]:
+    """The mole fractions that a tie line's keyword adds to those that are stated beside it."""
+    if given is True:
+        if not any(key in state for pair in FRACTIONS.items() for key in pair):
+            raise InputError(f"{name} needs x or y, the fractions in its two phases")
+        return {}
+    values = floats(name, given)
+    lacking = [key for key, by_mass in FRACTIONS.items() if key not in state and by_mass not in state]
+    if values.ndim == 2 and values.shape[1] == len(lacking) == 2:
+        return dict(zip(lacking, values.T, strict=True))
+    if not lacking and any(np.array_equal(values, floats(key, each)) for key, each in state.items() if key != "phase"):
+        return {}
+    if not lacking or any(by_mass in state for by_mass in FRACTIONS.values()):
+        raise InputError(f"give the fractions in the two phases as x and y, or x_mass and y_mass, with {name}=True")
+    return {lacking[0]: values}
+
+
+def _faults(name: str, series: Series) -> Iterator[tuple[str, Mask]]:
+    row = series.row
+
+    def lacks(condition: str) -> Mask:
+        return np.asarray(~series.states(condition) & (condition in row.needs))
+
+    if row.is_signed or set(row.repeats) & set(FRACTIONS):
+        yield f"{name} must be finite", np.isinf(series.value)
+    else:
+        yield f"{name} must be positive and finite", np.isinf(series.value) | (series.value <= 0)
+    yield "T must be positive and finite", (series.T <= 0) | np.isinf(series.T) | lacks("T")
+    yield "P must be finite and not negative", (series.P < 0) | np.isinf(series.P) | lacks("P")
+    yield "rho must be positive and finite", (series.rho <= 0) | np.isinf(series.rho)
+    for by_mole, by_mass in FRACTIONS.items():
+        for key in (by_mass, by_mole):
+            yield f"{key} must lie between 0 and 1", (getattr(series, key) < 0) | (getattr(series, key) > 1)
+        yield f"{by_mole} must lie between 0 and 1", lacks(by_mole)
+    yield "uncertainty must be positive", series.uncertainty <= 0
+    if row.needs_one_of:
+        *others, last = ("a saturated phase" if key == "phase" else key for key in row.needs_one_of)
+        is_stated = np.any([series.states(key) for key in row.needs_one_of], axis=0)
+        yield f"{name} needs {', '.join(others)} or {last}", ~is_stated

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
 from ..models.substance import Substance
+from ..plugin_api.registry import Registry
+from ..quantities import BUILT_IN, find_quantity
 from .arrays import series_from_arrays
 from .components import Components, is_called
 from .identity import identify
-from .series import MASS_DENSITY, MOLAR_DENSITY, UNITS, Series, joined
+from .series import Series, joined
 
 
 @attrs.frozen(init=False, repr=False)
@@ -36,29 +38,37 @@ class Dataset:
         source: str = "",
         notes: Iterable[str] = (),
     ) -> None:
-        """Series of one quantity are joined, and mass densities become molar if a molar mass is known."""
+        """Series of one quantity are joined, and values on a mass basis become molar if a molar mass is known."""
         if molar_mass is None and substance is not None:
             molar_mass = substance.molar_mass
         if molar_mass is not None and not molar_mass > 0:
             raise InputError(f"molar_mass must be positive, not {molar_mass}")
         parts = [_molar(part, molar_mass) for part in (series.values() if isinstance(series, Mapping) else series)]
-        groups = {quantity: [part for part in parts if part.quantity == quantity and len(part)] for quantity in UNITS}
+        groups: dict[str, list[Series]] = {quantity: [] for quantity in BUILT_IN}
+        for part in filter(len, parts):
+            groups.setdefault(part.quantity, []).append(part)
         by_quantity = {quantity: joined(group) for quantity, group in groups.items() if group}
         self.__attrs_init__(by_quantity, substance, molar_mass, source, tuple(notes))
 
     @classmethod
     def from_arrays(
-        cls, fluid: str | Substance | None = None, molar_mass: float | str | None = None, **arrays: Any
+        cls,
+        fluid: str | Substance | None = None,
+        molar_mass: float | str | None = None,
+        *,
+        registry: Registry | None = None,
+        **arrays: Any,
     ) -> "Dataset":
         """Data in SI, as arrays of one length or single numbers. NaN marks a value that was not measured.
 
-        States: `T`, `P`, `rho`, `phase`, `x`, `y`. Values: any quantity, such as `vapor_pressure` or `density`
-        (mol/m3); `mass_density`, `liquid_mass_density`, `vapor_mass_density` (kg/m3) or `specific_volume` (m3/kg).
-        A density with `x` is a mixture's.
+        States: `T`, `P`, `rho`, `phase`, and the first component's `x`, `y`, `x_mass` or `y_mass`.
+        Values: any quantity, such as `vapor_pressure` or `density` (mol/m3); `mass_density`, `liquid_mass_density`,
+        `vapor_mass_density` (kg/m3) or `specific_volume` (m3/kg). A density with `x` is a mixture's.
+        `tie_line` is the mole fraction in one phase, beside `x` or `y` in the other; or True, beside the fractions.
         `uncertainty` is absolute: an array where there is one quantity, else a mapping by keyword.
         """
-        substance, mass = identify(fluid, molar_mass)
-        return Dataset(series_from_arrays(arrays), substance, mass, "arrays")
+        substance, mass = identify(fluid, molar_mass, registry)
+        return Dataset(series_from_arrays(arrays, registry), substance, mass, "arrays")
 
     @property
     def series(self) -> Mapping[str, Series]:
@@ -125,13 +135,14 @@ class Dataset:
         """The points inside these limits, ends included. A point without T or P passes the limits on it.
 
         T_min rises with pressure by `T_min_slope` (K/Pa), as a glass transition or a melting point does.
+        A quantity such as cp that is named here is no longer `optional`.
         """
         if T_min_slope and (T_min is None or not abs(T_min_slope) < 1e-4):
             raise InputError("T_min_slope needs a T_min, and is in K/Pa: 0.3 K/MPa is 3e-7")
         names = list(self if quantities is None else [quantities] if isinstance(quantities, str) else quantities)
         for name in names:
-            if name not in UNITS:
-                raise unknown_name("quantity", name, UNITS)
+            if name not in self and name not in BUILT_IN:
+                find_quantity(name)
         kept = []
         for series in (series for name, series in self._series.items() if name in names):
             outside = np.zeros(len(series), dtype=bool)
@@ -143,7 +154,8 @@ class Dataset:
             ):
                 if limit is not None:  # a unit conversion may have moved the last digit
                     outside |= side * (values - limit) > 1e-12 * abs(limit)
-            kept.append(series[~outside])
+            is_asked_for = quantities is not None and not series.row.is_basic
+            kept.append(attrs.evolve(series[~outside], optional=False) if is_asked_for else series[~outside])
         return self._with(kept)
 
     def subset(self, masks: Mapping[str, ArrayLike]) -> "Dataset":
@@ -157,7 +169,7 @@ class Dataset:
         return self._with(kept.values())
 
     def _states_x(self) -> bool:
-        return any(np.isfinite(series.x).any() for series in self._series.values())
+        return any(series.has_composition for series in self._series.values())
 
     def _with(self, series: Iterable[Series]) -> "Dataset":
         return Dataset(series, self.substance, self.molar_mass, self.source, self.notes)._naming(self._components)
@@ -168,7 +180,7 @@ class Dataset:
         return self
 
     def _turned(self) -> "Dataset":
-        turned = self._with(attrs.evolve(part, x=1 - part.x, y=1 - part.y) for part in self._series.values())
+        turned = self._with(map(_turned, self._series.values()))
         return turned._naming(self._components.turned())
 
     def _in_order_of(self, substances: Sequence[Substance | None]) -> "Dataset":
@@ -176,15 +188,25 @@ class Dataset:
         named = any(self._components.pair)
         if self.substance and all(substances):
             # Unless the file says otherwise, x is the fraction of its fluid.
-            allowed = [s for s in (substances[:1] if "bubble_pressure" in self and not named else substances) if s]
+            allowed = [s for s in (substances[:1] if self._states_x() and not named else substances) if s]
             if not any(is_called(substance, self.substance.name) for substance in allowed):
                 names = " or ".join(substance.name for substance in allowed)
                 raise InputError(f"the data are for {self.substance.name}, but must be for {names}")
         return self._turned() if self._components.is_reversed(substances) else self
 
 
+def _turned(series: Series) -> Series:
+    """With the fractions of the other component."""
+    fractions = {name: 1 - getattr(series, name) for name in ("x", "y", "x_mass", "y_mass")}
+    is_fraction = len(series) and set(series.row.repeats) & set(fractions)
+    return attrs.evolve(series, value=1 - series.value if is_fraction else series.value, **fractions)
+
+
 def _molar(series: Series, molar_mass: float | None) -> Series:
-    if series.unit != MASS_DENSITY or molar_mass is None or math.isinf(molar_mass):
+    """A mixture's values stay on a mass basis, since its molar mass changes with the composition."""
+    row = series.row
+    if series.unit != row.mass_unit or molar_mass is None or math.isinf(molar_mass) or series.has_composition:
         return series
-    value, uncertainty = series.value / molar_mass, series.uncertainty / molar_mass
-    return attrs.evolve(series, value=value, uncertainty=uncertainty, unit=MOLAR_DENSITY)
+    convert = np.multiply if row.mass_power > 0 else np.divide
+    value, uncertainty = convert(series.value, molar_mass), convert(series.uncertainty, molar_mass)
+    return attrs.evolve(series, value=value, uncertainty=uncertainty, unit=row.unit)

@@ -1,7 +1,7 @@
 """The points of one quantity, in SI."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import attrs
@@ -9,35 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, unknown_name
+from ..quantities import BUILT_IN, CONDITIONS, FRACTIONS, Quantity, find_quantity
+from ..quantities import MASS_DENSITY as MASS_DENSITY
+from ..quantities import MOLAR_DENSITY as MOLAR_DENSITY
+from ..quantities import STP_RATIO as STP_RATIO
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
-MOLAR_DENSITY, MASS_DENSITY, STP_RATIO = "mol/m3", "kg/m3", "cm3(STP)/cm3"
-_DENSITY = (MOLAR_DENSITY, MASS_DENSITY)
-# Each quantity's units, the usual one first. A mass basis remains only while no molar mass is known.
-UNITS: Mapping[str, tuple[str, ...]] = {
-    "vapor_pressure": ("Pa",),
-    "liquid_density": _DENSITY,
-    "vapor_density": _DENSITY,
-    "density": _DENSITY,
-    "cv": ("J/(mol K)",),
-    "critical_temperature": ("K",),
-    "critical_pressure": ("Pa",),
-    "critical_density": _DENSITY,
-    "solubility": ("kg/kg", STP_RATIO),
-    "swelling": ("1",),
-    "bubble_pressure": ("Pa",),
-}
 PHASES = ("", "liquid", "vapor")
-_ARRAYS = ("T", "P", "value", "rho", "uncertainty", "phase", "x", "y")
+_DETAILS = ("rho", "uncertainty", "phase", "x", "y", "x_mass", "y_mass")  # which a row has only where they are given
+_ARRAYS = ("T", "P", "value", *_DETAILS, "optional")
 
 
 @attrs.frozen(init=False, eq=False, repr=False)
 class Series:
     """The points of one quantity, as read-only arrays of one length. What is not given is NaN, or "" for `phase`.
 
-    `uncertainty` is absolute, in `unit`. `rho` (mol/m3) is the density at which cv was measured; a cv with a
-    phase but neither P nor rho is that of the saturated phase. `x` and `y` are mole fractions of the first component.
+    `uncertainty` is absolute, in `unit`. `rho` (mol/m3) is the density at which a value such as cv was measured; one
+    with a phase but neither P nor rho is that of the saturated phase. `x` and `y` are mole fractions of the first
+    component, and `x_mass` and `y_mass` its mass fractions where those were given. Beside other data, a fit only
+    compares the points that are `optional`, unless it is given a weight for them.
     """
 
     quantity: str
@@ -50,6 +42,10 @@ class Series:
     phase: NDArray[np.str_]
     x: Floats
     y: Floats
+    x_mass: Floats
+    y_mass: Floats
+    optional: Mask
+    row: Quantity
 
     def __init__(
         self,
@@ -63,18 +59,28 @@ class Series:
         phase: ArrayLike | None = None,
         x: ArrayLike | None = None,
         y: ArrayLike | None = None,
+        x_mass: ArrayLike | None = None,
+        y_mass: ArrayLike | None = None,
+        optional: ArrayLike = False,
+        row: Quantity | None = None,
     ) -> None:
-        if quantity not in UNITS:
-            raise unknown_name("quantity", quantity, UNITS)
-        unit = unit or UNITS[quantity][0]
-        if unit not in UNITS[quantity]:
-            raise InputError(f"{quantity} is held in {' or '.join(UNITS[quantity])}, not {unit}")
-        shape = np.atleast_1d(floats(quantity, value)).shape
-        if value is None or len(shape) != 1:
+        """`row` is the quantity's in the table; it is needed only for a plugin that is not installed."""
+        if row is None or row.name != quantity:
+            row = BUILT_IN.get(quantity) or find_quantity(quantity)
+        if unit and unit not in row.units:
+            raise InputError(f"{quantity} is held in {' or '.join(row.units)}, not {unit}")
+        given = {"T": T, "P": P, "value": value, "rho": rho, "uncertainty": uncertainty}
+        given |= {"x": x, "y": y, "x_mass": x_mass, "y_mass": y_mass}
+        arrays: dict[str, Any] = {name: floats(name, values) for name, values in given.items()}
+        arrays["phase"] = np.asarray("" if phase is None else phase, dtype=str)
+        arrays["optional"] = np.asarray(optional, dtype=bool)
+        if value is None and (stated := [name for name in row.repeats if not np.isnan(arrays[name]).all()]):
+            unit = unit or CONDITIONS[stated[0]].unit
+            repeated = [arrays[name] for name in stated if CONDITIONS[name].unit == unit]
+            arrays["value"] = _first_stated(repeated, arrays["T"])
+        shape = np.atleast_1d(arrays["value"]).shape
+        if len(shape) != 1 or (value is None and np.isnan(arrays["value"]).all()):
             raise InputError(f"{quantity}: give the values as a one-dimensional array")
-        arrays: dict[str, Any] = {"phase": np.asarray("" if phase is None else phase, dtype=str)}
-        given = {"T": T, "P": P, "value": value, "rho": rho, "uncertainty": uncertainty, "x": x, "y": y}
-        arrays |= {name: floats(name, values) for name, values in given.items()}
         if wrong := sorted(set(arrays["phase"].ravel().tolist()) - set(PHASES)):
             raise unknown_name("phase", wrong[0], PHASES[1:])
         for name, array in arrays.items():
@@ -82,7 +88,19 @@ class Series:
                 raise InputError(f"{quantity} has {shape[0]} values, but {name} has shape {array.shape}")
             arrays[name] = np.broadcast_to(array, shape).copy()
             arrays[name].flags.writeable = False
-        self.__attrs_init__(quantity=quantity, unit=unit, **arrays)
+        self.__attrs_init__(quantity=quantity, unit=unit or row.unit, row=row, **arrays)
+
+    def states(self, condition: str) -> Mask:
+        """Which points state this condition. A mass fraction does for x or y."""
+        if condition == "phase":
+            return np.asarray(self.phase != "")
+        names = [condition, FRACTIONS[condition]] if condition in FRACTIONS else [condition]
+        return np.asarray(np.any([~np.isnan(getattr(self, name)) for name in names], axis=0))
+
+    @property
+    def has_composition(self) -> bool:
+        """Whether any point states a fraction, and so is a mixture's."""
+        return any(self.states(name).any() for name in FRACTIONS)
 
     def __len__(self) -> int:
         return len(self.value)
@@ -91,7 +109,7 @@ class Series:
         """The points that a boolean mask, indices or a slice pick out."""
         picked: Any = index
         arrays = {name: np.atleast_1d(getattr(self, name)[picked]) for name in _ARRAYS}
-        return Series(self.quantity, unit=self.unit, **arrays)
+        return Series(self.quantity, unit=self.unit, row=self.row, **arrays)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -115,12 +133,23 @@ class Series:
 
     def rows(self) -> list[dict[str, Any]]:
         rows = []
-        for T, P, value, *rest in zip(*(getattr(self, name).tolist() for name in _ARRAYS), strict=True):
+        columns = (getattr(self, name).tolist() for name in ("T", "P", "value", *_DETAILS))
+        for T, P, value, *rest in zip(*columns, strict=True):
             row = {"quantity": self.quantity, "T": T, "P": P, "value": value, "unit": self.unit}
             row |= {name: None for name in ("T", "P") if math.isnan(row[name])}
-            extras = zip(_ARRAYS[3:], rest, strict=True)
+            extras = zip(_DETAILS, rest, strict=True)
             rows.append(row | {name: v for name, v in extras if (v if name == "phase" else not math.isnan(v))})
         return rows
+
+
+def _first_stated(candidates: list[Floats], T: Floats) -> Floats:
+    try:
+        found = np.full(np.broadcast_shapes(T.shape, *(each.shape for each in candidates)), np.nan)
+    except ValueError:
+        raise InputError("the arrays of a series must be of one length") from None
+    for each in candidates:
+        found = np.where(np.isnan(found), each, found)
+    return found
 
 
 def floats(name: str, values: ArrayLike | None) -> Floats:
@@ -136,9 +165,24 @@ def joined(parts: list[Series]) -> Series:
     """Several series of one quantity as one."""
     first = parts[0]
     if len(units := {part.unit for part in parts}) > 1:
-        remedy = "name the fluid or give its molar mass" if MASS_DENSITY in units else "convert one of them"
+        lacks_mass = first.row.mass_unit in units and not any(part.has_composition for part in parts)
+        remedy = "name the fluid or give its molar mass" if lacks_mass else "convert one of them"
         raise InputError(f"{first.quantity} is given both in {' and in '.join(sorted(units))}; {remedy}")
     if len(parts) == 1:
         return first
     arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
-    return Series(first.quantity, unit=first.unit, **arrays)
+    return Series(first.quantity, unit=first.unit, row=first.row, **arrays)
+
+
+def with_extras_optional(of_one_file: Iterable[Series], named: Collection[str] = ()) -> list[Series]:
+    """Mark as `optional` what a file holds beside its basic quantities, as a WebBook table holds cp.
+
+    Pure substances and mixtures are judged apart. The quantities that the user has `named` stay as they are.
+    """
+    parts = [part for part in of_one_file if len(part)]
+    with_basic = {part.has_composition for part in parts if part.row.is_basic and not part.optional.all()}
+
+    def is_extra(part: Series) -> bool:
+        return part.has_composition in with_basic and not part.row.is_basic and part.quantity not in named
+
+    return [attrs.evolve(part, optional=True) if is_extra(part) else part for part in parts]
