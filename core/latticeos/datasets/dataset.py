@@ -13,6 +13,7 @@ from ..errors import InputError, unknown_name
 from ..models.substance import Substance
 from ..plugin_api.registry import Registry
 from ..quantities import BUILT_IN, find_quantity
+from . import plausibility
 from .arrays import series_from_arrays
 from .components import Components, is_called
 from .identity import identify
@@ -56,6 +57,7 @@ class Dataset:
         fluid: str | Substance | None = None,
         molar_mass: float | str | None = None,
         *,
+        check: bool = True,
         registry: Registry | None = None,
         **arrays: Any,
     ) -> "Dataset":
@@ -66,9 +68,13 @@ class Dataset:
         `vapor_mass_density` (kg/m3) or `specific_volume` (m3/kg). A density with `x` is a mixture's.
         `tie_line` is the mole fraction in one phase, beside `x` or `y` in the other; or True, beside the fractions.
         `uncertainty` is absolute: an array where there is one quantity, else a mapping by keyword.
+        `check=False` accepts implausible values.
         """
         substance, mass = identify(fluid, molar_mass, registry)
-        return Dataset(series_from_arrays(arrays, registry), substance, mass, "arrays")
+        data = Dataset(series_from_arrays(arrays, registry), substance, mass, "arrays")
+        if check:
+            plausibility.check(data, "arrays are in SI, and check=False accepts the values as they are")
+        return data
 
     @property
     def series(self) -> Mapping[str, Series]:

@@ -1,7 +1,8 @@
 """Coarse physics that catches a wrong unit, column or substance. The margins are far wider than any scatter."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +10,11 @@ from numpy.typing import NDArray
 from ..constants import R
 from ..errors import InputError
 from ..models.substance import Substance
-from .dataset import Dataset
 from .series import MASS_DENSITY, MOLAR_DENSITY, Floats, Series
 
 DENSEST = {MASS_DENSITY: 25e3, MOLAR_DENSITY: 3e5}  # above osmium, and above any fluid in reach of a press
 _SATURATED = ("vapor_pressure", "liquid_density", "vapor_density")
+_FOR_FILES = '--column "HEADER=UNIT" corrects a unit, and --column "check=off" accepts the values as they are'
 _Faults = Iterator[tuple[NDArray[np.bool_], str]]
 
 
@@ -55,15 +56,26 @@ def saturated_branch(P: Floats, rho: Floats) -> str:
     return "liquid" if slope < 0.05 and steps.max() < 0.1 and np.ptp(log_rho) < 1.5 else ""
 
 
-def check(data: Dataset) -> None:
+class _Data(Protocol):
+    """What is checked of a `Dataset`."""
+
+    @property
+    def series(self) -> Mapping[str, Series]: ...
+    @property
+    def substance(self) -> Substance | None: ...
+    @property
+    def molar_mass(self) -> float | None: ...
+
+
+def check(data: _Data, remedy: str = _FOR_FILES) -> None:
     """Refuse values that cannot be what their header says."""
-    substance = data.substance or Substance("")
     with np.errstate(all="ignore"):
         for series in data.series.values():
-            for faults in (_any_fluid(series, data.molar_mass), _this_fluid(series, substance)):
+            fluid = data.substance if data.substance and not series.has_composition else Substance("")
+            for faults in (_any_fluid(series, data.molar_mass), _this_fluid(series, fluid)):
                 for rows, cause in faults:
                     if rows.any():
-                        raise InputError(_message(series, rows, cause))
+                        raise InputError(f"{_message(series, rows, cause)}; {remedy}")
 
 
 def _message(series: Series, rows: NDArray[np.bool_], cause: str) -> str:
@@ -72,8 +84,7 @@ def _message(series: Series, rows: NDArray[np.bool_], cause: str) -> str:
     where = " and ".join(states[:1] if series.unit == "Pa" else states)
     return (
         f"{series.quantity} = {series.value[first]:.6g} {series.unit}{where and ' at '}{where} {cause} "
-        f"({rows.sum()} of {len(rows)} points). Check the fluid, the decimal marks and the units; "
-        '--column "HEADER=UNIT" corrects a unit, and --column "check=off" accepts the values as they are'
+        f"({rows.sum()} of {len(rows)} points). Check the fluid, the decimal marks and the units"
     )
 
 
@@ -110,7 +121,7 @@ def _densities(series: Series, molar_mass: float | None) -> _Faults:
     yield thin & ((ideal < low) | (ideal > high)), "is too thin for a liquid and far from the gas law"
     if series.quantity == "liquid_density":
         yield np.abs(np.log(value / np.median(value))) > 1.6, "lies far from the other points"
-    if series.quantity == "density":
+    if series.quantity == "density" and not series.has_composition:
         order = np.lexsort((value, P, T, series.phase))
         same = (
             (np.diff(T[order]) == 0) & (np.diff(P[order]) == 0) & (series.phase[order][1:] == series.phase[order][:-1])

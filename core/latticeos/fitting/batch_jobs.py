@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..catalog.table import Table
 from ..config import read_subject, subject_record
-from ..datasets import Dataset
+from ..datasets import Dataset, Series
 from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError
 from ..models import Fluid, Model
 from ..models.binary import binary_parameters
@@ -25,6 +25,7 @@ from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
 from ..plugin_api.parameters import Parameter
 from ..plugin_api.registry import Registry
+from ..quantities import FRACTIONS
 from .entry import fit
 from .plan import typical_value
 from .subjects import Fitted, PolymerSubject, Subject, subject_of
@@ -153,6 +154,14 @@ def _declarations(specs: Mapping[str, Parameter]) -> Any:
     return _identity({name: attrs.evolve(spec, description="") for name, spec in specs.items()})
 
 
+def _contents(series: Series) -> dict[str, Any]:
+    """Less the fields that say nothing, where journals of version 1 lack them."""
+    fields = attrs.asdict(series, recurse=False)
+    idle = {"row": True, "optional": not series.optional.any()}
+    idle |= {name: np.isnan(fields[name]).all() for name in FRACTIONS.values()}
+    return {name: values for name, values in fields.items() if not idle.get(name)}
+
+
 def _identity(value: Any) -> Any:
     """Plain JSON values that tell this one from any other."""
     if value is None or isinstance(value, str | int | float):
@@ -172,6 +181,8 @@ def _identity(value: Any) -> Any:
         return [fingerprint, _identity(subject_record(value)), *map(_declarations, declared)]
     if isinstance(value, Dataset):  # its source is left out: a file that was moved holds the same data
         return _identity([value.series, value.substance, value.molar_mass])
+    if isinstance(value, Series):
+        return _identity(_contents(value))
     if isinstance(value, Mapping):
         return [[str(key), _identity(value[key])] for key in sorted(value, key=str)]
     if attrs.has(type(value)):
