@@ -63,4 +63,5 @@ def warn(message: str, category: type[LatticeosWarning] = LatticeosWarning) -> N
 
 
 def _is_ours(namespace: dict[str, object]) -> bool:
-    return str(namespace["__package__"]).partition(".")[0] == "latticeos"
+    """NumPy counts too, since its errstate wraps some of our functions."""
+    return str(namespace["__package__"]).partition(".")[0] in ("latticeos", "numpy")

@@ -47,6 +47,37 @@ def test_a_boundary_between_two_liquids_is_named_and_not_returned():
         assert not isinstance(caught.value, lo.SupercriticalError)
 
 
+@pytest.mark.filterwarnings("ignore:the envelope is not a plain loop")
+@pytest.mark.parametrize("model", ["sl", "pr"])
+def test_a_split_of_dense_fluids_beyond_the_envelope_is_no_dew_point(model):
+    mixture = lo.mixture(["CO2", "ethane"], model=model, k={"sl": 0.1, "pr": 0.3}[model])
+    T = mixture.envelope(0.7).cricondentherm.T + 2.0
+    P = np.geomspace(1e7, 1e9, 30)
+    splits = mixture.flash(T, P, 0.7).n_phases == 2
+    assert not splits[0]
+    assert splits[-1]
+    with pytest.raises(lo.NoSolutionError, match="liquid-liquid"):
+        mixture.dew_point(0.7, T=T)
+    for solve in (mixture.dew_point, mixture.bubble_point):
+        with pytest.raises(lo.NoSolutionError, match="liquid-liquid"):
+            solve(0.7, P=P[splits][1])
+
+
+def test_water_has_a_dew_point_in_a_gas_however_dense():
+    wet = lo.mixture(["water", "methane"], model="pr", k=0.5)
+    T = wet.dew_point(1e-3, P=2e8).T
+    assert wet.flash(T * np.array([1 - 1e-6, 1 + 1e-6]), 2e8, 1e-3).n_phases.tolist() == [2, 1]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::latticeos.LatticeosWarning")
+def test_a_dew_temperature_is_not_sought_where_no_model_is_trusted():
+    blend = lo.mixture(["R32", "R1234yf"], model="recommended", k=0.149)  # these split again near 880 K
+    T = blend.dew_point(0.2415, P=3.59e6).T
+    assert 350 < T < 360
+    assert blend.flash(T * np.array([1 - 1e-6, 1 + 1e-6]), 3.59e6, 0.2415).n_phases.tolist() == [2, 1]
+
+
 def test_a_liquid_that_is_split_at_every_temperature_has_no_bubble_point():
     with pytest.raises(lo.NoSolutionError, match=r"two liquids|a second liquid"):
         IMMISCIBLE.bubble_point(0.87, P=4e6)

@@ -78,6 +78,16 @@ def test_an_envelope_says_where_it_is_cut_or_open():
     assert unbounded.P[-1] == pytest.approx(3e7)
 
 
+def test_the_cricondenbar_is_that_of_the_curve_that_is_given():
+    condensate = lo.mixture(["methane", "n-decane"], model="pr", k=0.04)
+    with pytest.warns(lo.LatticeosWarning, match="two liquids") as caught:  # which reach higher pressures in the cold
+        top = condensate.envelope(0.8).cricondenbar
+    assert caught[0].filename == __file__
+    P = condensate.bubble_point(0.8, T=top.T + np.array([-1.0, 0.0, 1.0])).P
+    assert P[0] < P[1] > P[2]
+    assert top.P == pytest.approx(P[1], rel=1e-8)
+
+
 def test_the_envelope_of_a_pure_feed_is_its_saturation_curve():
     curve = GASES.envelope(0.0)
     assert curve.P == pytest.approx(GASES.components[1].saturation(curve.T).P, rel=1e-9)

@@ -180,7 +180,8 @@ def envelope(medium: Medium, components: Mapping[str, Any], z: Array, P_min: Any
                 notes.append(f"{places} the feed splits into two liquids, which is not shown")
             else:
                 piece = curve[first:last]
-                pieces.append(piece[np.isfinite(piece.potentials_known[0])])
+                if (is_solved := np.isfinite(piece.potentials_known[0])).any():
+                    pieces.append(piece[is_solved])
     if notes:
         warn(f"the envelope is not a plain loop: {'; '.join(notes)}")
 
@@ -188,8 +189,8 @@ def envelope(medium: Medium, components: Mapping[str, Any], z: Array, P_min: Any
     states.fractions[:, z == 0] *= 0.0
     check_range(medium, states.T, states.P, z > 0)
     check_phases(medium, states, components)
-    everything = TieLines.joined(curves)
-    ends = TieLines.joined(curve[[0, -1]] for curve in curves)
+    everything = TieLines.joined(pieces)
+    ends = TieLines.joined(piece[[0, -1]] for piece in pieces)
     corners = [path.curve[-1] for side in sides for path in side if path.ending == Ending.THIRD_PHASE]
     return Envelope(
         **attrs.asdict(coexistence(medium, states), recurse=False),

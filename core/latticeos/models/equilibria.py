@@ -299,7 +299,8 @@ def solve_state(
 ) -> State:
     """The `state` method of a fluid and of a mixture. Inputs that were not given are None."""
     given = {name: value for name, value in inputs.items() if value is not None}
-    method = _method(tuple(given), phase if isinstance(phase, str) else repr(phase))
+    check_phase(phase)
+    method = _method(tuple(given), phase)
     found = find_phases(medium, method, "state", errors, given, z, components)
     state = State(medium, errors, found, as_array("rho", given["rho"]) if "rho" in given else None)
     if "h" in given or "s" in given:  # the temperature itself then rests on the heat capacities

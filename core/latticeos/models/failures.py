@@ -11,6 +11,7 @@ from .constituent import Constituent
 from .medium import Medium
 from .requests import Failure
 
+_DEEPLY_FROZEN = 0.1  # of the critical temperature; the free volume of a lattice liquid is then below 1e-4 or so
 _CHECK = "lo.check(fluid) may show what is wrong with the model"
 _NEGATIVE_PRESSURE = "P must not be negative, except for a metastable liquid (phase='liquid')"
 _REFERENCE_STATE = "Values are molar, and zero for each pure ideal gas at 298.15 K and 100 kPa"
@@ -80,6 +81,14 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
 }
 
 
+def _deeply_frozen(medium: Medium, T: float) -> str | None:
+    """The name of a fluid whose liquid has next to no free volume at this temperature."""
+    for name, each in zip(medium.names, medium.constituents, strict=True):
+        if not each.is_polymer and (critical := each.phase_map.critical) and T < _DEEPLY_FROZEN * critical.T:
+            return name
+    return None
+
+
 def of_outcome(medium: Medium, failure: Failure) -> LatticeosError:
     """Put into words how a solver of mixtures ended."""
     limit, name = min(zip(medium.temperature_limits, medium.names, strict=True))
@@ -87,6 +96,11 @@ def of_outcome(medium: Medium, failure: Failure) -> LatticeosError:
     too_hot = f"the mixing rule {rule!r} holds for {name} only below {limit:.5g} K"
     if failure.inputs.get("T", 0.0) >= limit:
         return NoSolutionError(f"{too_hot}. Leave {name} out, or give all components one model with a rule of its own")
+    if failure.outcome == Outcome.UNCONVERGED and (frozen := _deeply_frozen(medium, failure.inputs.get("T", np.inf))):
+        return ConvergenceError(
+            f"no trustworthy solution was found. {frozen} would be frozen solid there, and as a liquid it is packed "
+            "too closely to be resolved: is T in K?"
+        )
     kind, text = CAUSES[failure.outcome]
     text = text.replace("{names}", " + ".join(medium.names))
     is_limited = failure.outcome == Outcome.NO_SUCH_TEMPERATURE and limit < np.inf

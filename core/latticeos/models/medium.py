@@ -100,7 +100,8 @@ class Medium:
     @functools.cached_property
     def system(self) -> System:
         """As the solvers of mixtures see it."""
-        return System(self.energy.mixture_equation, self.values)
+        T_trusted = max(np.inf if each.is_polymer else each.surface.T_trusted for each in self.constituents)
+        return System(self.energy.mixture_equation, self.values, T_trusted)
 
     @functools.cached_property
     def range_used(self) -> BoundKernel:

@@ -7,6 +7,9 @@ states that the one before leaves open:
 2. a scan of the line;
 3. the feed's phase envelope, which finds two-phase ranges that are too narrow for the scan. Only the envelope can show
    that there is no such range, so nothing else calls a state supercritical.
+
+Two dense fluids can split at a temperature at which neither could boil. The envelope tells that boundary from a dew
+point too: it lies beyond the curve that begins at the gas's dew point at low pressure.
 """
 
 from typing import NamedTuple
@@ -122,6 +125,22 @@ class _Search:
         has_open_edge = self._any(self._open_edges(rising, is_wanted).line)
         return np.asarray(is_wanted & (np.isnan(self._best(rising).s) | has_open_edge))
 
+    def _follow_envelopes(self, is_needed: Array) -> None:
+        evidence = search_envelopes(self.scan, is_needed)
+        self.has_envelope |= is_needed
+        self.is_beyond |= evidence.is_beyond
+        self.T_frozen[is_needed] = _FROZEN * evidence.T_max[is_needed]
+        self.is_doubtful |= evidence.is_unsolved
+
+    def _rule_out_dense_splits(self, rising: bool, is_wanted: Array) -> None:
+        """Count as two liquids each pair of dense phases on a line that misses the envelope."""
+        scan = self.scan
+        is_candidate = self._suits(rising) & scan.found.is_stable & is_wanted[scan.found.line]
+        is_suspect = is_candidate & scan.found.is_dense
+        if (is_needed := self._any(scan.found.line[is_suspect]) & ~self.has_envelope).any():
+            self._follow_envelopes(is_needed)
+        scan.found.two_liquids[scan.found.is_dense & self.is_beyond[scan.found.line]] = True
+
     def run(self, rising: bool, is_wanted: Array) -> Array:
         """The rows of the answers on the lines that are wanted. `rising`: the feed is one phase at greater s."""
         scan = self.scan
@@ -132,11 +151,8 @@ class _Search:
             is_settled = self._any(found.line[found.is_stable & ~found.two_liquids & (found.is_rising == rising)])
             is_settled &= ~self._any(self._open_edges(rising, is_wanted).line)
             if (is_needed := is_lacking & ~is_settled & ~self.has_envelope).any():
-                evidence = search_envelopes(scan, is_needed)
-                self.has_envelope |= is_needed
-                self.is_beyond |= evidence.is_beyond
-                self.T_frozen[is_needed] = _FROZEN * evidence.T_max[is_needed]
-                self.is_doubtful |= evidence.is_unsolved
+                self._follow_envelopes(is_needed)
+        self._rule_out_dense_splits(rising, is_wanted)
         has_open_edge = self._any(self._open_edges(rising, is_wanted).line)
         self.is_doubtful |= has_open_edge
         return np.where(is_wanted & ~has_open_edge, self._best(rising).rows, np.nan)

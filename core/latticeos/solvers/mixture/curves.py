@@ -45,6 +45,7 @@ class Ending(enum.Enum):
     CRITICAL = enum.auto()
     PURE = enum.auto()
     THIRD_PHASE = enum.auto()
+    KNOWN_CORNER = enum.auto()  # a three-phase point at which another part of the same envelope has ended
     LOST = enum.auto()
 
 

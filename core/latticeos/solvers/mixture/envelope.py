@@ -51,9 +51,10 @@ def _side(system: System, start: TieLines, window: Window, known: list[Path]) ->
     paths: list[Path] = []
     for _ in range(_MAX_CORNERS):
         path = follow_while_stable(system, start, SHIFT, window)
-        is_known = any(_is_same_corner(path, other) for other in known + paths)
+        if path.ending == Ending.THIRD_PHASE and any(_is_same_corner(path, other) for other in known + paths):
+            path = path._replace(ending=Ending.KNOWN_CORNER)
         paths.append(path)
-        if path.ending != Ending.THIRD_PHASE or is_known:
+        if path.ending != Ending.THIRD_PHASE:
             return paths
         tie = _around_corner(system, path)
         if tie.is_found and joins_two_liquids(system, TieLines.joined([tie]))[0]:

@@ -9,7 +9,7 @@ from ...constants import R
 from .density_root import DENSE, THIN
 from .equilibrium import Equilibrium, Outcome
 from .system import System
-from .tangent_plane import feed_splits
+from .tp_flash import outcome_as_one_phase
 
 _STARTS = {"stable": None, "homogeneous": None, "liquid": DENSE, "vapor": THIN}
 _PATH = np.linspace(0, 1, 97)[1:-1, None] ** 2  # from a root to its end of the isotherm, closest next to the root
@@ -20,7 +20,9 @@ def one_phase(system: System, which: str, T: Array, P: Array, amounts: Array) ->
     phase = system.phase(T, P, amounts, _STARTS[which])
     outcome = np.where(np.isnan(phase.packing), Outcome.NO_ROOT, Outcome.SOLVED)
     if which == "stable":
-        outcome[feed_splits(system, T, P, amounts / amounts.sum(axis=0))] = Outcome.SPLITS
+        tested = np.flatnonzero((outcome == Outcome.SOLVED) & (P > 0))
+        z = amounts[:, tested] / amounts[:, tested].sum(axis=0)
+        outcome[tested] = outcome_as_one_phase(system, T[tested], P[tested], z, if_split=Outcome.SPLITS)
     elif which != "homogeneous":  # the root is the other phase's if a loop parts it from this end of the isotherm
         path = phase.packing + _PATH * (_STARTS[which] - phase.packing)
         states = (phase.concentrations[:, None] * (path / phase.packing)).reshape(len(amounts), -1)

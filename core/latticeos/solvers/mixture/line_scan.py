@@ -11,9 +11,9 @@ import numpy as np
 from ...arrays import Array
 from .feed import homogeneous_feed
 from .system import System
-from .tangent_plane import Plane, plane_verdict
+from .tangent_plane import feed_verdict
 from .tie_line_newton import settle
-from .tie_lines import LN_P, LN_T, SHIFT, TieLines, coordinates_of, joins_two_liquids, verdict_on
+from .tie_lines import LN_P, LN_T, SHIFT, TieLines, coordinates_of, joins_two_liquids, plane_of, verdict_on
 
 _ON_ISOTHERM = np.log([1e-60, 1e-35, 1e-20, 1e-8, 1e-2, 10, 1e3, 1e4, 3e4, *np.geomspace(1e5, 1e9, 33)])
 _ON_ISOBAR = -np.log(np.geomspace(1500, 10, 48))
@@ -56,9 +56,15 @@ class Boundaries(NamedTuple):
     is_bubble: Array
     is_rising: Array  # whether the feed is one phase on the side of greater s
     two_liquids: Array
+    is_dense: Array  # whether the lighter phase resembles a liquid, and compression deepens the split
 
     def pick(self, index: Array) -> "Boundaries":
         return Boundaries(*(field[..., index] for field in self))
+
+
+def _isobar_grid(s_min: float) -> Array:
+    """Begin no hotter than the models are trusted: beyond that they can have splits that no real mixture has."""
+    return np.unique(np.maximum(_ON_ISOBAR, s_min))
 
 
 class LineScan:
@@ -71,7 +77,8 @@ class LineScan:
         self.isothermal = isothermal
         self.held = LN_T if isothermal else LN_P
         lines = np.arange(len(fixed))
-        grid = np.tile(_ON_ISOTHERM if isothermal else _ON_ISOBAR, (len(fixed), 1))
+        self.s_min = -np.inf if isothermal else -np.log(system.T_trusted)
+        grid = np.tile(_ON_ISOTHERM if isothermal else _isobar_grid(self.s_min), (len(fixed), 1))
         colder = np.tile(_COLDEST[: 0 if isothermal else None], (len(fixed), 1))
         boiling, ln_roots = self._pseudo_boiling(np.hstack([grid, colder]))
         self.nodes = self._test(lines, np.sort(np.hstack([grid, boiling])))
@@ -108,8 +115,7 @@ class LineScan:
         line = np.repeat(lines, s.shape[1])
         T, P = self._conditions(line, s.ravel())
         z = self.z[:, line]
-        feed = homogeneous_feed(self.system, T, P, z)
-        verdict = plane_verdict(self.system, Plane(T, P, feed.potentials, feed.rho * z, feed.rho * z))
+        feed, verdict = feed_verdict(self.system, T, P, z)
         is_unstable = verdict.is_unstable | (verdict.is_stable & ~feed.is_convex)
         ln_feed = np.log(feed.rho) + np.log(z)
         # The test leaves out absent components; Newton's method finds their K in one step.
@@ -127,7 +133,7 @@ class LineScan:
 
     def _judged(self, line: Array, ties: TieLines) -> Boundaries:
         s = ties.coordinates[LN_P] if self.isothermal else -ties.coordinates[LN_T]
-        kept = np.flatnonzero(ties.is_found & ties.is_convex & (s < _ON_ISOTHERM[-1]))
+        kept = np.flatnonzero(ties.is_found & ties.is_convex & (self.s_min < s) & (s < _ON_ISOTHERM[-1]))
         labels = [line[kept], np.round(s[kept], 9), np.round(ties.ln_K[0, kept], 4)]
         kept = kept[np.unique(labels, axis=1, return_index=True)[1]]  # many starts lead to one tie line
         ties = ties[kept]
@@ -142,6 +148,7 @@ class LineScan:
             is_bubble=ties.is_bubble,
             is_rising=by_P > 0 if self.isothermal else by_T < 0,
             two_liquids=joins_two_liquids(self.system, ties),
+            is_dense=(by_P < 0) & self.system.resembles_liquid(ties.T, plane_of(ties).light),
         )
 
     def add(self, line: Array, ties: TieLines) -> None:

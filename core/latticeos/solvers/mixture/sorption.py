@@ -14,7 +14,7 @@ from .density_root import DENSE
 from .descent import Minimum, Proposal, minimize, newton_step, normalized
 from .equilibrium import Outcome
 from .system import System
-from .tangent_plane import feed_splits
+from .tp_flash import outcome_as_one_phase
 
 ATMOSPHERE = 101325.0  # Pa
 _VACUUM = 1e-30  # Pa; stands in for 0
@@ -44,7 +44,8 @@ def _reservoir(system: System, T: Array, P: Array, y: Array) -> Reservoir:
     phase = gases.phase(T, P, y)
     outcome = np.where(np.isnan(phase.packing), Outcome.NO_ROOT, Outcome.SOLVED)
     if len(y) > 1:
-        outcome[feed_splits(gases, T, P, y)] = Outcome.GAS_SPLITS
+        as_one_phase = outcome_as_one_phase(gases, T, P, y, if_split=Outcome.GAS_SPLITS)
+        outcome = np.where(outcome == Outcome.SOLVED, as_one_phase, outcome)
     return Reservoir(outcome, phase.potentials, phase.concentrations)
 
 

@@ -5,7 +5,6 @@ Arrays hold components along their first axis and states along their last. Poten
 """
 
 import copy
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -38,16 +37,25 @@ class Phase(NamedTuple):
     stiffness: Array  # d(P/RT) / d ln(density)
 
 
-class System:
-    """`molecules` and `masses` are columns: each component's moles and kg per unit of amount."""
+def _has_chains(molecules: Array, masses: Array) -> bool:
+    return bool((masses > _LIGHTEST_CHAIN * molecules).any())
 
-    def __init__(self, equation: MixtureEquation, values: Sequence[float]) -> None:
+
+class System:
+    """`molecules` and `masses` are columns: each component's moles and kg per unit of amount.
+
+    Above `T_trusted` the model of no component claims to hold, so no search for a phase boundary goes there.
+    """
+
+    def __init__(self, equation: MixtureEquation, values: Sequence[float], T_trusted: float = np.inf) -> None:
         self.equation = equation
+        self.T_trusted = T_trusted
         self.values = tuple(values)
         self._kernels: dict[Recipe, BoundKernel] = {}
         self._present = list(range(equation.n))
         self.is_whole = True  # whether it has all components of the equation, in their order
         self.molecules, self.masses = np.reshape(values[: 2 * equation.n], (2, equation.n, 1))
+        self.has_chains = _has_chains(self.molecules, self.masses)
 
     def kernel(self, recipe: Recipe, n_leading: int) -> BoundKernel:
         """The kernel of a recipe that takes `n_leading` inputs, and then one for each component."""
@@ -60,16 +68,13 @@ class System:
         """Whether all components are counted in moles, as fluids are and polymers are not."""
         return bool((self.molecules == 1).all())
 
-    @functools.cached_property
-    def has_chains(self) -> bool:
-        return bool((self.masses > _LIGHTEST_CHAIN * self.molecules).any())
-
     def only(self, indices: Sequence[int]) -> "System":
         """The system without the other components. It shares the kernels."""
         part = copy.copy(self)
         part._present = [self._present[i] for i in indices]
         part.is_whole = part._present == list(range(self.equation.n))
         part.molecules, part.masses = self.molecules[list(indices)], self.masses[list(indices)]
+        part.has_chains = _has_chains(part.molecules, part.masses)
         return part
 
     def padded(self, rows: Array, absent: float = 0.0) -> Array:

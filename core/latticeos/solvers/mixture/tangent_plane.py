@@ -22,7 +22,7 @@ from ...arrays import Array
 from ...engine import BoundKernel, Number
 from ..recipes import greatest, least
 from .equation import TracedMixture
-from .feed import homogeneous_feed
+from .feed import Feed, homogeneous_feed
 from .isotherm import Isotherm, floored_exp
 from .system import System
 from .traced_descent import (
@@ -292,9 +292,8 @@ def every_trial(system: System, plane: Plane) -> Verdict:
     return Verdict(by_start(flat.is_stable), by_start(flat.is_unstable), Trial(*map(by_start, flat.trial)))
 
 
-def feed_splits(system: System, T: Array, P: Array, z: Array) -> Array:
-    """Whether each feed is found to be unstable as one phase."""
+def feed_verdict(system: System, T: Array, P: Array, z: Array) -> tuple[Feed, Verdict]:
+    """Find each feed's state as one phase, and test its plane."""
     feed = homogeneous_feed(system, T, P, z)
     concentrations = feed.rho * z
-    verdict = plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
-    return np.asarray(verdict.is_unstable | (verdict.is_stable & ~feed.is_convex))
+    return feed, plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))

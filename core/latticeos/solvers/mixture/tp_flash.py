@@ -11,11 +11,11 @@ import numpy as np
 
 from ...arrays import Array
 from .equilibrium import Equilibrium, Outcome
-from .feed import Feed, homogeneous_feed, one_homogeneous_feed
+from .feed import Feed, one_homogeneous_feed
 from .labels import liquid_label
 from .many_phases import general_flash
 from .system import System
-from .tangent_plane import Plane, one_plane_verdict, plane_verdict
+from .tangent_plane import Plane, feed_verdict, one_plane_verdict, plane_verdict
 from .two_phases import split_feed, split_one_feed
 
 _FEW = 3  # states; so few are done sooner one by one, with their starts side by side in the vector
@@ -27,9 +27,7 @@ def tp_flash(system: System, T: Array, P: Array, z: Array) -> Equilibrium:
         each = [one_tp_flash(system, *state) for state in zip(T.tolist(), P.tolist(), z.T.tolist(), strict=True)]
         if all(each):
             return as_equilibrium(T, P, len(z), [state for state in each if state])
-    feed = homogeneous_feed(system, T, P, z)
-    concentrations = feed.rho * z
-    verdict = plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
+    feed, verdict = feed_verdict(system, T, P, z)
 
     states = Equilibrium.empty(len(z), len(T))._replace(T=T, P=P)
     states.rho[0] = feed.rho
@@ -45,6 +43,21 @@ def tp_flash(system: System, T: Array, P: Array, z: Array) -> Equilibrium:
             states.put(index, general_flash(system, states.pick(index), z[:, index], ~feed.is_convex[index]))
     _label(system, states)
     return states
+
+
+def outcome_as_one_phase(system: System, T: Array, P: Array, z: Array, if_split: Outcome) -> Array:
+    """Give SOLVED for each feed that is shown to stay one phase, and `if_split` for each that does not.
+
+    Where the test is undecided, the whole flash decides or fails.
+    """
+    feed, verdict = feed_verdict(system, T, P, z)
+    outcome = np.where(verdict.is_unstable, if_split, Outcome.SOLVED)
+    is_decided = verdict.is_unstable | (verdict.is_stable & feed.is_convex)
+    if len(index := np.flatnonzero(~is_decided)):
+        states = tp_flash(system, T[index], P[index], z[:, index])
+        is_split = (states.outcome == Outcome.SOLVED) & (states.n_phases > 1)
+        outcome[index] = np.where(is_split, if_split, states.outcome)
+    return outcome
 
 
 def _split(system: System, states: Equilibrium, index: Array, z: Array, feed: Feed, ln_trial: Array) -> None:
