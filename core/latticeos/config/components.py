@@ -21,8 +21,9 @@ from ..errors import UnknownNameError
 from ..models import Model
 from ..models.substance import Substance, name_key
 from ..plugin_api.registry import Registry
+from .properties import with_properties_of
 
-_KEYS = ("model", "source", "base_model", "origin", "parameters", "substance", "valid_range")
+_KEYS = ("model", "source", "base_model", "origin", "parameters", "substance", "valid_range", "properties")
 
 
 def read_component(table: Table, registry: Registry | None, *other_keys: str) -> Component:
@@ -32,6 +33,7 @@ def read_component(table: Table, registry: Registry | None, *other_keys: str) ->
     name = table.get("polymer" if is_polymer else "fluid")
     stands_alone = name is None or (is_polymer and name is True)
     built = (_from_values if stands_alone else _from_stored)(table, is_polymer, registry)
+    built = with_properties_of(table, built)
     valid_range = read_valid_range(table)
     return built if valid_range is None else built.replace(valid_range=valid_range)
 

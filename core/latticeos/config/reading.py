@@ -14,6 +14,7 @@ from ..models.mixtures import MAX_COMPONENTS, SETTING_UNITS, Mixture, rule_of
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
 from .components import read_component, read_model
+from .properties import with_properties_of
 
 
 def read_subject(top: Table, registry: Registry | None = None) -> Component | Mixture:
@@ -21,7 +22,7 @@ def read_subject(top: Table, registry: Registry | None = None) -> Component | Mi
     top.table("fit")  # a record for people; only its type is checked
     if top.get("component") is None:
         return read_component(top, registry, "format", "fit")
-    top.allow("format", "model", "rule", "component", "parameters", "pair", "fit")
+    top.allow("format", "model", "rule", "component", "parameters", "pair", "properties", "fit")
     tables = top.tables("component")
     if not 1 <= len(tables) <= MAX_COMPONENTS:
         raise top.error(
@@ -33,7 +34,7 @@ def read_subject(top: Table, registry: Registry | None = None) -> Component | Mi
     components = [read_component(_with_model(table, fallback), registry) for table in tables]
     mixed = _joined(top, components, names_no_model=common_model is None)
     warn_of_other_sets(mixed, [all(table.get(key) is None for key in ("source", "parameters")) for table in tables])
-    return mixed
+    return with_properties_of(top, mixed)
 
 
 def _first_model(tables: list[Table], registry: Registry | None) -> str | None:

@@ -11,6 +11,7 @@ from ..models.medium import medium_of
 from ..models.mixing import pairs
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
+from .properties import properties_record
 
 
 def subject_record(subject: Fluid | Polymer | Mixture) -> dict[str, Any]:
@@ -30,6 +31,7 @@ def subject_record(subject: Fluid | Polymer | Mixture) -> dict[str, Any]:
         "parameters": {**subject.parameters, **settings} if is_binary else settings,
         "component": [_component_record(component) for component in subject.components],
         "pair": None if is_binary else _pair_records(subject) or None,
+        **properties_record(subject),
     }
 
 
@@ -56,5 +58,6 @@ def _component_record(component: Fluid | Polymer) -> dict[str, Any]:
         "parameters": parameters,
         "valid_range": record_of(component.valid_range),
         "substance": substance if any(substance.values()) else None,
+        **properties_record(component),
     }
     return {"polymer": True, **record} if isinstance(component, Polymer) else record

@@ -9,6 +9,7 @@ import numpy as np
 from .binary import binary_parameters, slope_names
 from .medium import constituent_of, medium_of
 from .mixing import pairs
+from .property_values import property_table, registries_of
 
 Rows = Sequence[Sequence[str]]
 
@@ -48,6 +49,7 @@ def component_summary(component: Any) -> tuple[str, Rows, list[str]]:
     rows += [(name, f"{x:.7g}", unit_text(units[name])) for name, x in component.parameters.items()]
     if component.molar_mass:
         rows.append(("molar_mass", f"{component.molar_mass:.7g}", "kg/mol"))
+    rows += _property_rows(component)
     return component_title(component), rows, [f"valid for {component.valid_range}"] if component.valid_range else []
 
 
@@ -67,4 +69,16 @@ def mixture_summary(mixture: Any, notes: Sequence[str]) -> tuple[str, Rows, Sequ
     if mixture.dry_density is not None:
         rows.append(("dry_density", f"{mixture.dry_density:.7g}", "kg/m3"))
         rows.append(("k_swelling", ", ".join(f"{x:.7g}" for x in np.ravel(mixture.k_swelling)), "1/Pa"))
-    return str(mixture), rows, notes
+    return str(mixture), rows + _property_rows(mixture), notes
+
+
+def _property_rows(subject: Any) -> list[tuple[str, str, str]]:
+    """The values that it holds for the properties of plugins."""
+    known = {name: cls for each in registries_of(medium_of(subject)) for name, cls in each.properties.items()}
+    rows = []
+    for name, values in subject.property_parameters.items():
+        units = property_table(known[name]).units if name in known else {}
+        for key, value in values.items():
+            text = ", ".join("-" if x is None else f"{x:.7g}" for x in (value if isinstance(value, list) else [value]))
+            rows.append((f"{name}.{key}", text, unit_text(units.get(key, "SI"))))
+    return rows

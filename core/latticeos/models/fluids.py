@@ -26,11 +26,13 @@ from .ideal_gas import IdealGas
 from .medium import Medium
 from .parameter_table import ByParameter, as_mapping
 from .parsing import Part, parse, split_names
+from .property_values import Held
 from .ranges import check_range
 from .requests import Request, unwrap
 from .results import Contribution, CriticalPoint, Saturation, Spinodal
 from .states import State
 from .substance import Substance, ValidRange
+from .with_properties import WithProperties
 
 _SCALARS = frozenset({float, int, np.float64})
 _LARGEST = 1e308  # an int beyond it is no double
@@ -126,13 +128,14 @@ def definition_of(composed: Model) -> ModelDefinition:
     return composed._definition
 
 
-class Fluid:
+class Fluid(WithProperties):
     """Immutable. Make one with `lo.fluid`, `lo.load` or `Model.fluid`.
 
     Methods take floats or arrays in SI (K, Pa, mol/m3) and broadcast. A state without a result raises an error that
     says why; with errors="nan" it gives NaN instead.
     """
 
+    _kind = "fluid"
     model: Model
     molar_mass: float | None
     ideal_gas: IdealGas | None
@@ -142,6 +145,7 @@ class Fluid:
 
     def __init__(self, model: Model, values: Sequence[float], **details: Any) -> None:
         self._values = tuple(values)
+        self._property_values = {}
         self._constituent = Constituent(
             model._definition,
             dict(zip(model._definition.table.specs, values, strict=True)),
@@ -178,6 +182,12 @@ class Fluid:
         same = fluid.model == self.model and fluid._values == self._values
         if not same and fluid.source == self.source:
             object.__setattr__(fluid, "source", modified(self.source))
+        fluid._property_values = self._property_values
+        return fluid
+
+    def _holding(self, values: Held) -> "Fluid":
+        fluid = object.__new__(Fluid)
+        vars(fluid).update(vars(self), _property_values=values)  # it shares the phase map, which takes time to make
         return fluid
 
     def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Fluid":
@@ -379,13 +389,18 @@ class Fluid:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fluid):
             return NotImplemented
-        return (self.model, self._values, self._details()) == (other.model, other._values, other._details())
+        is_same_equation = (self.model, self._values) == (other.model, other._values)
+        return is_same_equation and (self._details(), self._property_values) == (
+            other._details(),
+            other._property_values,
+        )
 
     def __hash__(self) -> int:
         return hash((self.model, self._values))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return functools.partial(Fluid, **self._details()), (self.model, self._values)
+        state = {"_property_values": self._property_values}
+        return functools.partial(Fluid, **self._details()), (self.model, self._values), state
 
     def __repr__(self) -> str:
         return text_table(*component_summary(self))

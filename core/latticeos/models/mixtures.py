@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..errors import InputError, warn
+from ..plugin_api.properties import Property
 from ..solvers.mixture.equilibrium import TRACE, Equilibrium
 from ..solvers.mixture.homogeneous import residual_state
 from . import failures, sorption
@@ -25,10 +26,12 @@ from .medium import Medium, constituent_of, medium_of, prepare_for_rule
 from .one_flash import OneFlash
 from .parameter_table import ParameterTable, as_mapping, real_number
 from .polymers import Polymer
+from .property_values import Held, merged, registries_of
 from .requests import Request, by_state, fractions, numbers, unwrap
 from .results import Coexistence, Contribution, CriticalPoint, Excess, Flash, ResidualState, Solubility, coexistence
 from .rules import Candidate, Rule, find_rule
 from .states import State
+from .with_properties import WithProperties
 
 MAX_COMPONENTS = 30
 SETTING_UNITS = {"T_ref": "K", "dry_density": "kg/m**3", "k_swelling": "1/Pa"}
@@ -57,13 +60,14 @@ def binary_table(rule: Rule) -> ParameterTable:
     return ParameterTable(f"the rule {rule.cls.name}", binary_parameters(rule.cls), SETTING_UNITS)
 
 
-class Mixture:
+class Mixture(WithProperties):
     """Fluids and polymers under one mixing rule. Immutable; make one with `lo.mixture` or `lo.load`.
 
     Methods take SI and broadcast, as a fluid's do. A composition has its components along its last axis and sums to 1;
     of two components, a lone number is the first one's fraction. `model` is None if the components' models differ.
     """
 
+    _kind = "mixture"
     components: tuple[Fluid | Polymer, ...]
     names: tuple[str, ...]
     model: Model | None
@@ -91,6 +95,7 @@ class Mixture:
         self._by_name = dict(zip(names, components, strict=True))
         self._has_polymer = any(each.is_polymer for each in constituents)
         self._remark = remark  # for the printout, on how the components were chosen
+        self._property_values = {}
 
         dry_density: float | None = None
         k_swelling: float | tuple[float, ...] = 0.0
@@ -139,7 +144,35 @@ class Mixture:
             given[name] = matrix_of(
                 name, given[name], self._table.specs[name], medium.constituents, medium.binary[name]
             )
-        return Mixture(self.components, self.rule, self._values() | given, self._remark)
+        return Mixture(self.components, self.rule, self._values() | given, self._remark)._holding(self._property_values)
+
+    def _holding(self, values: Held) -> "Mixture":
+        mixture = object.__new__(Mixture)
+        vars(mixture).update(vars(self), _property_values=values)
+        return mixture
+
+    @property
+    def property_parameters(self) -> dict[str, dict[str, Any]]:
+        """As a fluid's. A parameter of each component is a list, with None for a component that holds no value."""
+        found = super().property_parameters
+        of_components = [component.property_parameters for component in self.components]
+        for registry in registries_of(self._medium) if any(of_components) else ():
+            for name, cls in registry.properties.items():
+                for key in cls.per_component:
+                    values = [held.get(name, {}).get(key) for held in of_components]
+                    if any(x is not None for x in values):
+                        found.setdefault(name, {})[key] = values
+        return found
+
+    def _with_checked(self, cls: type[Property], values: Mapping[str, Any]) -> "Mixture":
+        """Each component takes the values that are its own."""
+        components = []
+        for i, component in enumerate(self.components):
+            own = {key: x[i] for key, x in values.items() if key in cls.per_component and x[i] is not None}
+            components.append(component._with_checked(cls, own))
+        common = {key: x for key, x in values.items() if key not in cls.per_component}
+        mixture = Mixture(components, self.rule, self._values(), self._remark)
+        return mixture._holding(merged(self._property_values, cls.name, common))
 
     def _volatile(self, what: str) -> Medium:
         if self._has_polymer:
@@ -340,13 +373,19 @@ class Mixture:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mixture):
             return NotImplemented
-        return (self.components, self.rule, self._values()) == (other.components, other.rule, other._values())
+        is_same_equation = (self.components, self.rule, self._values()) == (
+            other.components,
+            other.rule,
+            other._values(),
+        )
+        return is_same_equation and self._property_values == other._property_values
 
     def __hash__(self) -> int:
         return hash((self.components, self.rule))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Mixture, (self.components, self.rule, self._values(), self._remark)
+        state = {"_property_values": self._property_values}
+        return Mixture, (self.components, self.rule, self._values(), self._remark), state
 
     def __str__(self) -> str:
         """The components with their sources, the models and the rule."""

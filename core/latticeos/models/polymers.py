@@ -17,8 +17,10 @@ from .equilibria import at_pressure, find_phases
 from .fluids import Model, definition_of, model
 from .medium import Medium, prepare_for_rule
 from .parameter_table import ByParameter, as_mapping
+from .property_values import Held
 from .requests import NONNEGATIVE_P, unwrap
 from .substance import Substance, ValidRange
+from .with_properties import WithProperties
 
 _DETAILS = ("molar_mass", "substance", "source", "valid_range")
 _ONE_ROOT_COST = 4  # no stability test is needed, so a state takes little memory
@@ -41,18 +43,20 @@ def polymer_values(
 
 
 @attrs.frozen(repr=False, slots=False)
-class Polymer:
+class Polymer(WithProperties):
     """A polymer with its parameter values. Immutable; make one with `lo.polymer` or `lo.load`.
 
     `molar_mass` is infinite for an infinite chain.
     """
 
+    _kind = "polymer"
     model: Model
     _values: dict[str, float] = attrs.field(hash=False)
     molar_mass: float = attrs.field(default=math.inf, converter=polymer_molar_mass)
     substance: Substance | None = None
     source: str | None = None
     valid_range: ValidRange | None = None
+    _property_values: Held = attrs.field(factory=dict, hash=False)
 
     def __attrs_post_init__(self) -> None:
         check_types({name: getattr(self, name) for name in _DETAILS})
@@ -93,6 +97,9 @@ class Polymer:
             details.setdefault("source", modified(self.source))
         return attrs.evolve(self, model=new, values=complete, **details)
 
+    def _holding(self, values: Held) -> "Polymer":
+        return attrs.evolve(self, property_values=values)
+
     def mass_density(self, T: Any, P: Any, *, errors: str = "raise") -> Any:
         """Of the melt or rubber, kg/m3. P may be 0."""
         melt = find_phases(self._medium, _MELT, "density", errors, {"T": T, "P": P}, np.ones(1))
@@ -121,7 +128,7 @@ class Polymer:
     critical_point = critical_points = second_virial = third_virial = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Polymer, (self.model, self._values, *(getattr(self, name) for name in _DETAILS))
+        return Polymer, (self.model, self._values, *(getattr(self, name) for name in _DETAILS), self._property_values)
 
     def __repr__(self) -> str:
         return text_table(*component_summary(self))

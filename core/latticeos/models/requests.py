@@ -114,8 +114,9 @@ def unwrap(array: Array) -> Any:
     return array if array.ndim else float(array)
 
 
-def describe(inputs: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {x:.10g} {_INPUTS[name].unit}".rstrip() for name, x in inputs.items())
+def describe(inputs: Mapping[str, float], further: Mapping[str, Input] | None = None) -> str:
+    known = {**_INPUTS, **(further or {})}
+    return ", ".join(f"{name} = {x:.10g} {known[name].unit}".rstrip() for name, x in inputs.items())
 
 
 class Request:
@@ -145,7 +146,7 @@ class Request:
             self.shape = np.broadcast(*self.arrays, *(row[..., 0] for row in rows)).shape
         except ValueError:
             shapes = [f"{name} of shape {x.shape}" for name, x in zip(inputs, self.arrays, strict=True)]
-            shapes += [f"{row.shape[:-1]} rows of {row.shape[-1]} values" for row in rows]
+            shapes += [f"{row.shape[:-1]} rows of {row.shape[-1]} values" for row in rows if row.ndim > 1]
             raise InputError(f"{what}: {' and '.join(shapes)} do not broadcast together") from None
 
     def _chunks(self, step: int) -> Iterator[tuple[slice, Array, list[Array]]]:
@@ -244,8 +245,9 @@ class Request:
             cause = InputError("the composition must be finite")
         else:
             cause = explain(*state.values())
-        message = f"{self.what} at {describe(state)}: {cause}"
-        if index := tuple(map(int, np.unravel_index(first, self.shape))):
+        message = f"{self.what} at {describe(state, self._inputs)}: {cause}" if state else f"{self.what}: {cause}"
+        if failed.size > 1:
+            index = tuple(map(int, np.unravel_index(first, self.shape)))
             message += (
                 f". {np.count_nonzero(failed)} of {failed.size} states failed, this one first, at index "
                 f'{index[0] if len(index) == 1 else index}; errors="nan" gives NaN for those'

@@ -1,0 +1,60 @@
+"""What a fluid, a polymer and a mixture have alike: the properties that plugins add."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+from ..plugin_api.properties import Property
+from .calculation import Calculation
+from .medium import medium_of
+from .parameter_table import as_mapping
+from .property_values import Held, checked_values, find_property, merged, registries_of
+
+
+class WithProperties:
+    """A subclass keeps `_property_values` through every copy, and defines `_holding`."""
+
+    _kind: ClassVar[str]
+    _property_values: Held
+
+    def _holding(self, values: Held) -> Self:
+        """A copy that holds these values, unchecked."""
+        raise NotImplementedError
+
+    def calculate(self, name: str, /, *, errors: str = "raise", **keywords: Any) -> Any:
+        """A property that a plugin adds. Keywords give its conditions, such as T and P, and its parameters.
+
+        Values are in SI, or text with a unit. Conditions broadcast. A parameter that is not given comes from
+        `property_parameters`, or else has its default.
+        """
+        plugin, cls = find_property(name, registries_of(medium_of(self)))
+        return Calculation(plugin, cls, self, self._kind, errors, keywords).run()
+
+    @property
+    def property_parameters(self) -> dict[str, dict[str, Any]]:
+        """A copy of the values that it holds from a fit, a file or `with_property`, by property and parameter."""
+        return {name: dict(values) for name, values in self._property_values.items()}
+
+    def with_property(self, name: str, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> Self:
+        """A copy that holds these values of a property's parameters, for `calculate` and `lo.save`."""
+        medium = medium_of(self)
+        _, cls = find_property(name, registries_of(medium))
+        given = {**as_mapping(values), **keywords}
+        return self._with_checked(cls, checked_values(cls, given, medium, is_mixture=self._kind == "mixture"))
+
+    def _with_checked(self, cls: type[Property], values: Mapping[str, Any]) -> Self:
+        return self._holding(merged(self._property_values, cls.name, values))
+
+
+def kind_of(subject: WithProperties) -> str:
+    """Whether it is a "fluid", a "polymer" or a "mixture"."""
+    return subject._kind
+
+
+def own_values(subject: WithProperties) -> Held:
+    """Those that it holds itself; a mixture's components hold the ones that are theirs."""
+    return subject._property_values
+
+
+def with_unchecked(subject: Any, name: str, values: Mapping[str, float]) -> Any:
+    """As `with_property`, for a property whose plugin is not at hand."""
+    return subject._holding(merged(subject._property_values, name, values))
