@@ -19,6 +19,8 @@ from .components import Components, is_called
 from .identity import identify
 from .series import Series, joined
 
+_STRAY_SHARE = 0.2  # a wrong unit or substance moves more of the points; fewer are outliers, which a fit reports
+
 
 @attrs.frozen(init=False, repr=False)
 class Dataset:
@@ -73,7 +75,7 @@ class Dataset:
         substance, mass = identify(fluid, molar_mass, registry)
         data = Dataset(series_from_arrays(arrays, registry), substance, mass, "arrays")
         if check:
-            plausibility.check(data, "arrays are in SI, and check=False accepts the values as they are")
+            plausibility.check(data, "arrays are in SI, and check=False accepts the values as they are", _STRAY_SHARE)
         return data
 
     @property

@@ -67,14 +67,14 @@ class _Data(Protocol):
     def molar_mass(self) -> float | None: ...
 
 
-def check(data: _Data, remedy: str = _FOR_FILES) -> None:
-    """Refuse values that cannot be what their header says."""
+def check(data: _Data, remedy: str = _FOR_FILES, tolerated: float = 0.0) -> None:
+    """Refuse values that cannot be what their header says, if they are more than the `tolerated` share of a series."""
     with np.errstate(all="ignore"):
         for series in data.series.values():
             fluid = data.substance if data.substance and not series.has_composition else Substance("")
             for faults in (_any_fluid(series, data.molar_mass), _this_fluid(series, fluid)):
                 for rows, cause in faults:
-                    if rows.any():
+                    if rows.sum() > tolerated * len(rows):
                         raise InputError(f"{_message(series, rows, cause)}; {remedy}")
 
 
