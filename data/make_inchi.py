@@ -1,4 +1,4 @@
-"""Write core/latticeos/datasets/inchi.json, by which ThermoML files name the catalogue's substances."""
+"""Write core/latticeos/datasets/thermoml/inchi.json, by which ThermoML files name the catalogue's substances."""
 
 import json
 from pathlib import Path
@@ -9,7 +9,7 @@ from CoolProp.CoolProp import get_fluid_param_string
 from latticeos.catalog.builtin import builtin_substances
 from latticeos.files import write_atomically
 
-TARGET = Path(__file__).parents[1] / "core/latticeos/datasets/inchi.json"
+TARGET = Path(__file__).parents[1] / "core/latticeos/datasets/thermoml/inchi.json"
 
 
 def main() -> None:

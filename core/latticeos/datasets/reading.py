@@ -24,7 +24,7 @@ from .identity import identify
 from .interpretation import NothingToRead, interpret
 from .mentions import Names, keep_own_rows
 from .tables import find_tables
-from .thermoml import read_thermoml
+from .thermoml import is_document, read_thermoml
 
 if TYPE_CHECKING:
     from ..plugin_api.registry import Registry
@@ -71,7 +71,7 @@ def read_data(
     parts = []
     for each in opened:
         with _about(each.label):
-            part = reader.thermoml(each) if each.xml else reader.tables(each)
+            part = read_thermoml(each.xml, substance, mass, registry, each.label) if each.xml else reader.tables(each)
             if not len(part):
                 raise InputError(f"there is no usable point: {'; '.join(part.notes) or 'the table is empty'}")
             if check and not switches:
@@ -96,7 +96,7 @@ def _about(label: str) -> Iterator[None]:
 class _Opened:
     label: str
     layouts: list[Layout] = attrs.Factory(list)
-    xml: bytes | str = ""
+    xml: str = ""
     notes: list[str] = attrs.Factory(list)
 
 
@@ -149,7 +149,7 @@ class _Reader:
                 grids = self._sheets(workbook_grids(content), opened.notes)
             else:
                 text = decode(content) if isinstance(content, bytes) else content
-                if re.match(r"[\ufeff\s]*<[?!a-zA-Z]", text):
+                if is_document(text):
                     opened.xml = text
                     return opened
                 grids = [text_grid(text)]
@@ -258,21 +258,3 @@ class _Reader:
         if not subjects and stem and stem.name != self.substance.name:
             notes.append(f"the file's name suggests {stem.name}, but it was read as {self.substance.name}")
             warn(f"{label}: {notes[-1]}")
-
-    def thermoml(self, opened: _Opened) -> Dataset:
-        compounds, notes, doi = read_thermoml(opened.xml, self.molar_mass, self.names)
-        if not compounds:
-            raise InputError("; ".join(["it holds no vapour pressure, density or cv of a pure compound", *notes]))
-        substance = self.substance
-        ours = [each for each in compounds if substance is None or each.answers_to(substance)]
-        if len(ours) != 1 and (substance is None or not ours):
-            options = " or ".join(f'--fluid "{each.names[0]}"' for each in compounds[:20])
-            wanted = f"it has no data for {substance.name}" if substance else "it has data for several compounds"
-            raise InputError(f"{wanted}; choose {options} ")
-        notes += [
-            f"skipped {each.names[0]}: another substance" for each in compounds if all(each is not o for o in ours)
-        ]
-        if substance is None or substance == Substance(substance.name):  # no more than a name
-            substance = ours[0].known or substance or Substance(ours[0].names[0])
-        series = [part for each in ours for part in each.series]
-        return Dataset(series, substance, self.molar_mass, opened.label + (doi and f" (doi:{doi})"), notes)
