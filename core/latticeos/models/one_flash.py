@@ -35,7 +35,10 @@ def _with_traces(feed: list[float]) -> list[float]:
 
 
 class OneFlash:
-    """`components` are by name, for the mixing rule's own warnings."""
+    """One flash, or one bubble pressure, of a mixture. Each call gives None if it must go the general way.
+
+    `components` are by name, for the mixing rule's own warnings.
+    """
 
     def __init__(self, medium: Medium, components: Mapping[str, Any]) -> None:
         self._medium = medium
@@ -56,7 +59,7 @@ class OneFlash:
             z = z.tolist()
         if type(z) not in (list, tuple) or len(z) != n or not _PLAIN_NUMBERS.issuperset(map(type, z)):
             return None
-        if not (min(z) >= 0 and max(z) < 2 and z.count(0) < n - 1):
+        if not (min(z) >= 0 and max(z) <= 1 + SUM_TOLERANCE and z.count(0) < n - 1):
             return None
         total = float(_total(z))
         return [float(z_i) / total for z_i in z] if abs(total - 1) <= SUM_TOLERANCE else None

@@ -13,6 +13,12 @@ THIN, DENSE = 0.0, 0.999  # packings from which to seek the gas and the liquid
 STARTS = (THIN, 0.3, 0.6, DENSE)  # for the root of least Gibbs energy; the middle ones serve models with a second loop
 _MAX_STEPS = 120
 _LAST_STEP = 1e-9  # relative; Newton's method leaves the square of it
+_LAST_DIGITS = 4e-16  # relative; two units in the last place, below which no step changes the packing
+_COLLAPSED = 1e-15  # relative; a bracket of a few such units
+_GREATEST_SQUEEZE = 8.0  # in ln(free volume), of one step
+_PRESSURE_MET = 1e-3  # relative; only to tell a root from a stall, which misses by far more
+_LEAST_ROOM = 1e-13  # with less free volume, fewer than three of its digits are known
+_THIN_START = 1e-6  # a packing at which every gas is nearly ideal; the search rises from there
 _RETREAT = 0.93  # from beyond the true density limit; halving the packing instead could leave the liquid's branch
 
 
@@ -30,30 +36,31 @@ def density_root(mixture: TracedMixture, T: Number, p: Number, start: Number, *a
     def energy(packing: Number) -> Number:
         return mixture.energy_and_packing(T, [packing * c for c in packed])[0]
 
-    def step(y: Number, low: Number, high: Number, _: Number) -> tuple[list[Number], Number]:
-        f, f1, f2 = engine.derivatives(energy, y, 2)
-        miss = p - (y * (ideal + f1) - f)
-        slope = ideal + y * f2
-        room = mixture.ceiling - y
-        low = np.where(miss > 0, y, low)
-        high = np.where(miss > 0, high, y)
+    def step(packing: Number, low: Number, high: Number, _: Number) -> tuple[list[Number], Number]:
+        f, f1, f2 = engine.derivatives(energy, packing, 2)
+        miss = p - (packing * (ideal + f1) - f)
+        slope = ideal + packing * f2
+        room = mixture.ceiling - packing
+        low = np.where(miss > 0, packing, low)
+        high = np.where(miss > 0, high, packing)
 
         change = miss / slope
-        newton = y + np.where(change > 0, -room * np.expm1(-least(change / room, 8.0)), change)
-        converged = (slope > 0) & (abs(change) < greatest(_LAST_STEP * least(y, room), 4e-16 * y))
-        collapsed = high - low < 1e-15 * high  # rounding hides the root: at a critical point, or at close packing
+        # Upwards the step is Newton's in ln(free volume), so it cannot pass close packing.
+        newton = packing + np.where(change > 0, -room * np.expm1(-least(change / room, _GREATEST_SQUEEZE)), change)
+        converged = (slope > 0) & (abs(change) < greatest(_LAST_STEP * least(packing, room), _LAST_DIGITS * packing))
+        collapsed = high - low < _COLLAPSED * high  # rounding hides the root, at a critical point or close packing
         # Next to a limit that lies below the ceiling, steps are short however far off the pressure is.
-        is_met = (mixture.ceiling == 1) | (abs(miss) < 1e-3 * (abs(p) + ideal * y))
+        is_met = (mixture.ceiling == 1) | (abs(miss) < _PRESSURE_MET * (abs(p) + ideal * packing))
         converged = converged & is_met
-        found = (converged | collapsed) & is_met & (room > 1e-13) & (miss == miss)
+        found = (converged | collapsed) & is_met & (room > _LEAST_ROOM) & ~np.isnan(miss)
 
         middle = 0.5 * (low + high)
-        fallback = np.where(miss == miss, middle, greatest(middle, _RETREAT * y))
+        fallback = np.where(np.isnan(miss), greatest(middle, _RETREAT * packing), middle)
         is_inside = (slope > 0) & (newton > low) & (newton < high)
         new = np.where(converged | is_inside, newton, fallback)
-        done = converged | collapsed | np.isnan(y + p + ideal)
-        return [np.where(done & ~found, np.nan, new), low, high, (f + p) / y], done
+        done = converged | collapsed | np.isnan(packing + p + ideal)
+        return [np.where(done & ~found, np.nan, new), low, high, (f + p) / packing], done
 
-    first = np.where(start > 0, start, np.where(p > 0, least(1e-6, p / ideal), DENSE))
-    y, _, _, gibbs = engine.iterate(step, [first, 0.0, mixture.ceiling, 0.0], _MAX_STEPS)
-    return y, filled / y, filled * (gibbs + ideal * np.log(y))
+    first = np.where(start > 0, start, np.where(p > 0, least(_THIN_START, p / ideal), DENSE))
+    packing, _, _, gibbs = engine.iterate(step, [first, 0.0, mixture.ceiling, 0.0], _MAX_STEPS)
+    return packing, filled / packing, filled * (gibbs + ideal * np.log(packing))

@@ -14,7 +14,7 @@ from .density_root import STARTS, density_root
 from .equation import TracedMixture
 from .isotherm import ABSENT, Isotherm
 from .system import System
-from .traced_descent import choose, largest, solve_downhill
+from .traced_descent import choose, solve_downhill
 
 _CONCAVE = -1e-9  # a pivot of the Hessian, over its ideal part, that rounding does not reach
 
@@ -32,6 +32,7 @@ def _lowest_root(
 ) -> list[Number]:
     """Give the Gibbs energy and volume of the lowest root that the starts first, first + stride, ... lead to.
 
+    In an array each lane of the vector tries all `STARTS` for its own state. For one state the lanes share them out.
     If any search fails, it may have missed that root. Then the volume is NaN, and the energy minus infinity.
     """
 
@@ -46,6 +47,7 @@ def _lowest_root(
 
 
 def _feed(mixture: TracedMixture, first: Number, stride: Number, T: Number, P: Number, *z: Number) -> Sequence[Number]:
+    """Give the root's Gibbs energy, by which lanes are compared, and then the fields of a `Feed`."""
     isotherm = Isotherm(mixture, T)
     p = isotherm.reduced(P)
     amounts = [greatest(z_i, ABSENT) for z_i in z]
@@ -55,12 +57,10 @@ def _feed(mixture: TracedMixture, first: Number, stride: Number, T: Number, P: N
     phase = isotherm.phase(y, [np.log(y_i) for y_i in y])
 
     pivots = solve_downhill(phase.hessian, [0.0] * isotherm.n, lambda *_: 0.0).pivots
-    shortfalls = [
-        _CONCAVE * count - pivot * y_i for count, pivot, y_i in zip(isotherm.molecules, pivots, y, strict=True)
-    ]
+    is_convex = isotherm.pivots_exceed(_CONCAVE, pivots, y)
     potentials = isotherm.per_amount(phase.potentials_at(p))
     potentials = [np.where(z_i > ABSENT, mu, -np.inf) for z_i, mu in zip(z, potentials, strict=True)]
-    return [gibbs, rho, largest(shortfalls) < 0, *potentials]
+    return [gibbs, rho, is_convex, *potentials]
 
 
 def _kernel(system: System) -> BoundKernel:

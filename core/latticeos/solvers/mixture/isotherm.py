@@ -15,7 +15,7 @@ from ...constants import R
 from ...engine import Number
 from ..recipes import greatest, least
 from .equation import TracedMixture
-from .traced_descent import Triangle, Vector, dot, times
+from .traced_descent import Triangle, Vector, dot, largest, times
 
 LN_FLOOR = -200.0  # exponentials stop here, before their cubes underflow; the logarithms themselves go on
 ABSENT = 1e-70  # a smaller share of the feed counts as none; it lies well above that floor
@@ -23,6 +23,7 @@ ROUNDING = 1e-14  # of an energy, relative to the size of its terms
 _ROUNDING_IF_LOOSE = 1e-13  # a loose ceiling may mean a transform, which subtracts its inner model at nearby states
 _SOFT = 2.0  # a stiffness that says nothing yet of the limit
 _SOFT_ROOM = 0.3  # of the rule's packing; a soft fluid is at least this far from its limit
+_HIDDEN_TERMS = 10.0  # RT a molecule, allowed for terms that cancel inside f and so do not show in its size
 _FEWEST_MOLECULES = 1e-30  # per m3; keeps an absent infinite chain from making the Hessian singular
 
 
@@ -66,7 +67,11 @@ class _Derivatives(NamedTuple):
 
 
 class Isotherm:
-    """Its packing is the rule's over the ceiling, so it is below 1 in every state."""
+    """The energy at one temperature, as a function of the volume fractions.
+
+    Here "packing" is the rule's over the ceiling, so it is below 1 in every state. Outside this class and the recipes
+    that use it, it is the rule's own: multiply by `ceiling` on the way out.
+    """
 
     def __init__(self, mixture: TracedMixture, T: Number) -> None:
         self.n = len(mixture.molecules)
@@ -127,6 +132,11 @@ class Isotherm:
         estimate = packing / np.cbrt(stiffness - _SOFT) ** 2
         return np.where(stiffness > _SOFT, least(nominal, estimate), nominal)
 
+    def pivots_exceed(self, share: Number, pivots: Vector, y: Vector) -> Number:
+        """Whether each pivot of a Hessian is more than this share of the ideal gas's, which is molecules / y."""
+        each = zip(self.molecules, pivots, y, strict=True)
+        return largest([share * count - pivot * y_i for count, pivot, y_i in each]) < 0
+
     @functools.cached_property
     def _derivatives(self) -> _Derivatives:
         gradient, hessian = engine.second_order(self._energy, self._variables)
@@ -149,7 +159,7 @@ class Isotherm:
             y=y,
             ln_y=ln_y,
             energy=f + dot(ideal, y) - molar_density,
-            size=abs(f) + abs(dot(ideal, y)) + 10 * molar_density,
+            size=abs(f) + abs(dot(ideal, y)) + _HIDDEN_TERMS * molar_density,
             potentials=[a + b for a, b in zip(gradient, ideal, strict=True)],
             hessian=hessian,
             pressure=molar_density + dot(gradient, y) - f,

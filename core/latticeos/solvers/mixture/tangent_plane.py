@@ -44,7 +44,7 @@ _SAME_PHASE = 1e-4  # relative, in each volume fraction; closer phases differ in
 _NEGLIGIBLE = 1e-30  # a volume fraction
 _SHORT_STEP = 1e-5  # in u; the distance is then off by its square, which the step itself predicts
 _NEAR_MINIMUM = 0.03  # a step in u so short that the quadratic model holds
-_CLEAR = 0.1  # a ratio that the error of that model cannot bring to 1
+_CLEAR = 0.1  # a ratio that the error of that model cannot bring to 1; what is this much smaller counts as far smaller
 _STILL_RISING = 0.1  # a step in ln y by which a trace that does not yet show in the distance may be on its way in
 _LN_FAINT = -30.0  # a volume fraction that has no effect on the other components
 _LEAST_PIVOT = 1e-12  # of the ideal part of the Hessian
@@ -79,11 +79,36 @@ class Trial(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """A test in which a descent failed, and none ended below the plane, finds it neither stable nor unstable."""
+    """A test in which a descent failed, and none ended below the plane, finds it neither stable nor unstable.
+
+    A state is returned only if it `is_stable`. Curves and scans go by `is_unstable`, to find where they end.
+    """
 
     is_stable: Any
     is_unstable: Any
     trial: Trial  # where it is unstable, the first that ended below the plane, a few per cent from its minimum
+
+
+class _Outputs(NamedTuple):
+    """What the kernel gives before the trial's ln c. The order is that of its rows."""
+
+    start: Any  # the number of the first start that ended below the plane; infinite if none did
+    failures: Any  # how many descents did not converge
+    distance: Any  # this and the rest as in `Trial`, of the last descent
+    depth: Any
+    separation: Any
+    packing: Any
+
+
+_N_OUTPUTS = len(_Outputs._fields)
+
+
+class _Plan(NamedTuple):
+    """How thorough a test is."""
+
+    n_starts: int
+    slack: float  # the depth that counts as unstable
+    is_quick: bool  # whether a descent stops as soon as it is clear on which side of the plane it will end
 
 
 def _move(point: Vector, step: Vector, length: Number) -> list[Number]:
@@ -113,7 +138,10 @@ def _heads_for(y: Vector, dy: Vector, known: Vector) -> Number:
 
 
 def _propose(problem: _Problem, point: Vector) -> Proposal:
-    """Give Newton's step on the distance.
+    """Give Newton's step on the distance, with Levenberg's damping.
+
+    The gradient of D is each potential's miss of the plane, and its Hessian is that of the energy. The step is solved
+    for in y and then expressed in u, as du = dy / y + d(packing) / free volume.
 
     The findings are the size of its terms, its predicted fall, whether it ends early at a known phase, and ln y.
     """
@@ -136,8 +164,8 @@ def _propose(problem: _Problem, point: Vector) -> Proposal:
     misses = [mu - target for mu, target in zip(phase.potentials, plane, strict=True)]
     misses = masked(is_present, misses, 0.0)
     # Far from a minimum, a pivot that passes through zero would attract the descent and hold it there.
-    unrest = dot(phase.y, [abs(miss) for miss in misses]) / dot(isotherm.molecules, phase.y)
-    damping = least(unrest, _GREATEST_DAMPING) + _LEAST_PIVOT
+    mean_miss = dot(phase.y, [abs(miss) for miss in misses]) / dot(isotherm.molecules, phase.y)
+    damping = least(mean_miss, _GREATEST_DAMPING) + _LEAST_PIVOT
 
     def least_pivot(k: int, pull: Number) -> Number:
         """Hold back a component that would overreach, or it would shorten the step of all and stall the descent.
@@ -150,17 +178,15 @@ def _propose(problem: _Problem, point: Vector) -> Proposal:
 
     dy, pivots = solve_downhill(phase.hessian, misses, least_pivot)
     changes = masked(is_present, [dy_i * (1 / y_i) for dy_i, y_i in zip(dy, phase.y, strict=True)], 0.0)
-    filling = dot(phase.packing_slopes, dy) / room
+    filling = dot(phase.packing_slopes, dy) / room  # the share of the free volume that the step takes up
 
     size = phase.size + p
     fall = -0.5 * dot(misses, dy)
     distance = phase.energy - dot(plane, phase.y) + p
     longest = largest(map(abs, [*changes, filling]))
     is_flat = (abs(fall) < _CLEAR * isotherm.rounding * size) & (largest(changes) < _STILL_RISING)
-    shortfalls = [
-        damping * count - pivot * y for count, pivot, y in zip(isotherm.molecules, pivots, phase.y, strict=True)
-    ]
-    is_in_bowl = (longest < _NEAR_MINIMUM) & (largest(shortfalls) < 0)  # convex, and the step is Newton's own
+    is_undamped = isotherm.pivots_exceed(damping, pivots, phase.y)  # so D is convex, and the step is Newton's own
+    is_in_bowl = (longest < _NEAR_MINIMUM) & is_undamped
     is_trivial = is_in_bowl & (_heads_for(phase.y, dy, touching[0]) | _heads_for(phase.y, dy, touching[1]))
     is_decided = is_trivial | (is_in_bowl & (fall < _CLEAR * abs(distance)))
     return Proposal(
@@ -194,8 +220,7 @@ def _test(
 ) -> Sequence[Number]:
     """Try the starts lane, lane + stride, ... until one ends deeper than `slack`.
 
-    Gives that start's number (infinite if there is none), how many descents failed, and the last one's `Trial`.
-    A quick descent stops as soon as it is clear on which side of the plane it will end.
+    After the `_Plan`, T and P come the other fields of a `Plane`. Gives the `_Outputs`, and then the trial's ln c.
     """
     isotherm = Isotherm(mixture, T)
     n = isotherm.n
@@ -220,35 +245,33 @@ def _test(
 
         found = np.where(depth > slack, index, np.inf)
         failures = failures + np.where(end.is_converged, 0.0, 1.0)
-        trial = [distance, depth, separation, isotherm.packing(y) * isotherm.ceiling, *ln_y]
-        return [index + stride, found, failures, *trial], (depth > slack) | ~(index + stride < n_starts)
+        packing_of_rule = isotherm.packing(y) * isotherm.ceiling
+        outputs = _Outputs(found, failures, distance, depth, separation, packing_of_rule)
+        is_over = (depth > slack) | ~(index + stride < n_starts)
+        return [index + stride, *outputs, *ln_y], is_over
 
-    _, *results = engine.iterate(try_start, [lane, *[0.0] * (6 + n)], all_starts(n))
-    ln_concentrations = [ln - ln_volume for ln, ln_volume in zip(results[-n:], isotherm.ln_volumes, strict=True)]
-    return [*results[:-n], *masked(is_present, ln_concentrations, -np.inf)]
+    _, *results = engine.iterate(try_start, [lane, *[0.0] * (_N_OUTPUTS + n)], all_starts(n))
+    ln_y = results[_N_OUTPUTS:]
+    ln_concentrations = [ln - ln_volume for ln, ln_volume in zip(ln_y, isotherm.ln_volumes, strict=True)]
+    return [*results[:_N_OUTPUTS], *masked(is_present, ln_concentrations, -np.inf)]
 
 
 def _kernel(system: System) -> BoundKernel:
-    return system.kernel(_test, 7 + 2 * system.equation.n)
+    n_numbers = 4 + len(_Plan._fields)  # lane, stride, the plan, T and P
+    return system.kernel(_test, n_numbers + 2 * system.equation.n)
 
 
-_failures = operator.itemgetter(1)  # among the kernel's outputs
-
-
-class _Plan(NamedTuple):
-    n_starts: int
-    slack: float  # the depth that counts as unstable
-    is_quick: bool
+_failures = operator.itemgetter(_Outputs._fields.index("failures"))
 
 
 def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: _Plan) -> Verdict:
     potentials = system.padded(plane.potentials, -np.inf)
     phases = [system.padded(concentrations, 0.0) for concentrations in (plane.dense, plane.light)]
     rows = _kernel(system).block(first, stride, *plan, plane.T, plane.P, potentials, *phases)
-    found, failures, distance, depth, separation, packing = rows[: -len(potentials)]
-    is_unstable = np.isfinite(found)
-    trial = Trial(distance, depth, separation, packing, system.unpadded(rows[-len(potentials) :]))
-    return Verdict(~is_unstable & (failures == 0), is_unstable, trial)
+    last = _Outputs(*rows[:_N_OUTPUTS])
+    is_unstable = np.isfinite(last.start)
+    trial = Trial(last.distance, last.depth, last.separation, last.packing, system.unpadded(rows[_N_OUTPUTS:]))
+    return Verdict(~is_unstable & (last.failures == 0), is_unstable, trial)
 
 
 @functools.cache
@@ -273,9 +296,9 @@ def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -
     T, P, potentials, dense, light = plane
     plan = _plan(system.equation.n, system.has_chains, is_split)
     lanes = kernel.across_lanes(kernel.lanes, *plan, T, P, *potentials, *dense, *light)
-    found, _, _, _, _, _, *ln_concentrations = min(lanes)
-    if found < math.inf:
-        return False, ln_concentrations
+    earliest = min(lanes)  # lists compare by their first entry, which is the number of the start
+    if earliest[0] < math.inf:
+        return False, earliest[_N_OUTPUTS:]
     return not any(map(_failures, lanes)), None
 
 

@@ -1,4 +1,7 @@
-"""Newton's method with a line search, and its linear algebra, as pieces of recipes. Vectors are lists."""
+"""Newton's method with a line search, and its linear algebra, as pieces of recipes. Vectors are lists.
+
+A recipe cannot branch or shrink its arrays, so this stands beside descent.py, which does both in NumPy.
+"""
 
 import functools
 from collections.abc import Callable, Iterable, Sequence
@@ -109,7 +112,9 @@ def descend(
     first: Proposal,
     confirmations: int = 1,
 ) -> Descent:
-    """Find a local minimum. `first` stands for the proposal at `start`, which is not evaluated.
+    """Find a local minimum, which is reached after `confirmations` proposals in a row that say so.
+
+    `first` stands for the proposal at `start`, which is not evaluated: the first evaluation is one step of it away.
 
     No step goes uphill, so a descent cannot end on a saddle that it has once been below. One pass of the loop is one
     evaluation, accepted or not, so a state that backtracks does not hold up its neighbours in the vector.

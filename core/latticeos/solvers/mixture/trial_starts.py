@@ -39,7 +39,7 @@ class _Blend(NamedTuple):
 
 
 def _blends(n: int) -> list[_Blend]:
-    """List the starts from number 1 on. A feed gets the first n + 3 of them, and a split two more."""
+    """List the starts from number 1 on, in the order in which they are tried."""
     none = [0.0] * n
     components = np.eye(n)[::-1].tolist()  # heavy ones mostly come last, and are the likeliest to fall out
     return [
@@ -55,14 +55,17 @@ def _blends(n: int) -> list[_Blend]:
 
 
 def starts_for_feed(n: int) -> int:
+    """The gas, and the blends up to the condensed gas. The soak of tests/soak/mixtures.py is the evidence for these."""
     return n + 4
 
 
 def starts_for_split(n: int) -> int:
+    """Also the lighter phase as a liquid, and the middle between the two, which for a feed are no new starts."""
     return n + 6
 
 
 def all_starts(n: int) -> int:
+    """Also each of the two phases enriched in each component."""
     return 3 * n + 6
 
 
@@ -93,6 +96,7 @@ def _liquid_packing(isotherm: Isotherm, p: Number, shares: Vector, softest: Numb
         slope = molecules + packing * f2
         stiffness = slope / molecules
         room = isotherm.room(packing, stiffness)
+        # Newton's step in 1 / free volume, which may shrink the free volume by half or grow it tenfold.
         change = least(greatest((p - pressure) / (slope * room), -0.9), 1.0)
         newton = packing + room * change / (1 + change)
 
@@ -100,6 +104,7 @@ def _liquid_packing(isotherm: Isotherm, p: Number, shares: Vector, softest: Numb
         is_stiff = (stiffness > softest) & ~is_too_dense
         is_near_root = is_stiff & (abs(newton - packing) < _NEAR_ROOT * least(room, packing))
         has_overshot = is_too_dense & (last < packing)
+        # The liquid's branch has turned soft with no root on it. Go back to about where it did.
         has_ended = ~is_stiff & (pressure < greatest(p, _COMPRESSED * molecules * packing))
         back = np.where(last_stiffness > softest, (softest - stiffness) / (last_stiffness - stiffness), 0.0)
         new = np.select(

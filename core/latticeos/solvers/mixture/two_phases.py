@@ -2,7 +2,9 @@
 
 Newton's method minimises the Gibbs energy in the amounts and both volumes at once, so no step needs a density root.
 It starts below the feed's energy, and so cannot end on the trivial solution. A point holds ln of each component's
-ratio between the new phase and the old, and then ln(packing / free volume) of each phase.
+ratio between the new phase and the old, and then ln(packing / free volume) of each phase. A step holds the changes of
+those, and then the relative change of each phase's volume. Such a minimisation in amounts and volumes is that of
+Nagarajan, Cullick and Griewank, Fluid Phase Equilib. 62 (1991) 191.
 """
 
 import functools
@@ -63,10 +65,10 @@ class _Part(NamedTuple):
 class _Response(NamedTuple):
     """The changes of a part that go with a transfer of matter."""
 
-    ln_y: Vector
-    volume: Number  # relative
-    logit: Number
-    overreach: Number
+    ln_y_changes: Vector
+    swelling: Number  # the relative change of its volume
+    logit_change: Number  # of ln(packing / free volume)
+    overreach: Number  # by what factor the transfer is too large for this part
 
 
 def _divide(ln_feed: Vector, ratios: Vector) -> list[list[Number]]:
@@ -131,8 +133,8 @@ def _propose(isotherm: Isotherm, p: Number, ln_feed: Vector, is_present: Vector,
 
     gain = _respond(new, p, transfer, is_present)
     loss = _respond(old, p, [-dn for dn in transfer], is_present)
-    step = [a - b for a, b in zip(gain.ln_y, loss.ln_y, strict=True)]
-    step += [gain.logit, loss.logit, gain.volume, loss.volume]
+    step = [a - b for a, b in zip(gain.ln_y_changes, loss.ln_y_changes, strict=True)]
+    step += [gain.logit_change, loss.logit_change, gain.swelling, loss.swelling]
     # The potential of a trace follows from its logarithm, which is large and so less exact.
     potentials = [np.where(a > b, *both) for a, b, *both in zip(new.phase.y, old.phase.y, of_new, of_old, strict=True)]
     return Proposal(
@@ -147,9 +149,10 @@ def _propose(isotherm: Isotherm, p: Number, ln_feed: Vector, is_present: Vector,
 
 def _move(point: Vector, step: Vector, length: Number) -> list[Number]:
     """Go straight in the logarithms of the compositions, but in the volumes themselves: so a drop grows at once."""
-    growth = np.log((1 + length * step[-2]) / (1 + length * step[-1]))
-    moved = move_straight(point, step[:-2], length)
-    return [ratio + growth for ratio in moved[:-2]] + moved[-2:]
+    *changes, new_swelling, old_swelling = step
+    growth = np.log((1 + length * new_swelling) / (1 + length * old_swelling))
+    *ratios, new_logit, old_logit = move_straight(point, changes, length)
+    return [*(ratio + growth for ratio in ratios), new_logit, old_logit]
 
 
 def _logit(packing: Number) -> Number:
@@ -168,13 +171,16 @@ def _split(mixture: TracedMixture, T: Number, P: Number, rho: Number, *rest: Num
     feed_energy = dot(masked(is_present, isotherm.per_volume(potentials), 0.0), feed) / sum(feed)
     ln_y = [ln + ln_volume for ln, ln_volume in zip(ln_trial, isotherm.ln_volumes, strict=True)]
 
-    # The first line search offers as much of the new phase as the feed can supply, and then less.
+    # Start from a minute drop of the trial phase, with a step that swells it until it exhausts one component of the
+    # feed. Backtracking then finds a size at which the energy is below the feed's.
     demands = [ln - ln_amount for ln, ln_amount in zip(ln_y, ln_feed, strict=True)]
     start = masked(is_present, [demand - largest(demands) + _LN_FIRST_DROP for demand in demands], _LN_FIRST_DROP)
     start += [_logit(isotherm.packing([floored_exp(ln) for ln in ln_y])), _logit(rho * isotherm.packing(feed))]
     growth = [0.0] * (n + 2) + [np.exp(-_LN_FIRST_DROP), 0.0]
     first = Proposal(feed_energy, 0.0, growth, 1.0, False, [np.nan] * (2 * n + 2))
-    end = descend(functools.partial(_propose, isotherm, p, ln_feed, is_present), _move, start, first, confirmations=2)
+    propose = functools.partial(_propose, isotherm, p, ln_feed, is_present)
+    # The potentials are those from before the last step. Only after two short steps are they exact enough for the test.
+    end = descend(propose, _move, start, first, confirmations=2)
 
     point = end.findings[n:]
     phases = []
