@@ -29,10 +29,11 @@ def test_fitted_sets(name, rng):
             assert audit(fluid, temperatures(fluid, rng), rng) == [], row
 
 
-def test_crossover_sets_within_five_percent_of_a_fitted_one(rng):
+@pytest.mark.parametrize("count", [40, pytest.param(200, marks=pytest.mark.slow)])
+def test_crossover_sets_within_five_percent_of_a_fitted_one(rng, count):
     fitted = {"T_star": 316.929, "v": 4.98893e-6, "r": 8.28338, "Tc": 304.1282, "rho_c": 10624.9}
     fitted |= {"Gi": 0.27066, "v1": 0.0029714, "d1": 1.0878, "a20": 18.805, "a21": 3.6535}
-    for _ in range(200):
+    for _ in range(count):
         fluid = model("xqlf").fluid({name: x * rng.uniform(0.95, 1.05) for name, x in fitted.items()})
         assert audit(fluid, temperatures(fluid, rng), rng) == [], fluid
 
