@@ -117,3 +117,36 @@ def test_an_ideal_gas_of_ones_own_is_consistent_or_refused(tmp_path):
     assert own.state(T=400.0, P=1e6).h == pytest.approx(plain.state(T=400.0, P=1e6).h)
     with pytest.raises(lo.InputError, match="equations of its own, which a file cannot hold"):
         lo.save(own, tmp_path / "own.toml")
+
+
+def two_pieces(step):
+    """cp is 30 below 400 K and 40 above. There h has this step."""
+
+    class Pieces(lo.IdealGas):
+        def cp(self, T):
+            return np.where(T < 400, 30.0, 40.0)
+
+        def h(self, T):
+            return np.where(T < 400, 30.0 * (T - 400), 40.0 * (T - 400) + step)
+
+        def s(self, T):
+            return self.cp(T) * np.log(T / 400)
+
+    return Pieces(30.0)
+
+
+def test_an_ideal_gas_in_pieces_must_join_them():
+    methane = lo.fluid("methane", "pr")
+    joined = methane.replace(ideal_gas=two_pieces(step=1.0))  # as much as rounded coefficients leave
+    assert joined.state(P=1e5, h=joined.state(T=500.0, P=1e5).h).T == pytest.approx(500.0)
+    with pytest.raises(lo.InputError, match=r"contradicts itself: from 39.* K its h changes by"):
+        methane.replace(ideal_gas=two_pieces(step=200.0))
+
+
+def test_an_ideal_gas_for_single_numbers_only_is_refused():
+    class Branching(lo.IdealGas):
+        def cp(self, T):
+            return 30.0 if T < 2000 else 40.0
+
+    with pytest.raises(lo.InputError, match="Branching must take arrays of temperatures"):
+        lo.fluid("methane", "pr", ideal_gas=Branching(30.0))

@@ -122,7 +122,6 @@ def record_of(item: Substance | IdealGas | ValidRange | None) -> dict[str, Any] 
             f"the ideal gas {type(item).__qualname__} has equations of its own, which a file cannot hold. "
             "Give the fluid a plain lo.IdealGas, or none, before it is saved."
         )
-    record = {
-        field.name: value for field in attrs.fields(type(item)) if (value := getattr(item, field.name)) != field.default
-    }
+    fields = attrs.fields(IdealGas if isinstance(item, IdealGas) else type(item))  # a subclass's own would not load
+    record = {field.name: value for field in fields if (value := getattr(item, field.name)) != field.default}
     return {key: record_of(value) if isinstance(value, IdealGas) else value for key, value in record.items()}

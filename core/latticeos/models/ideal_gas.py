@@ -15,6 +15,9 @@ T_REFERENCE = 298.15  # K; the ideal gas has h = 0 and s = 0 here
 P_REFERENCE = 1e5  # Pa
 _STEP = 1e-4  # relative, of the central differences that test a subclass
 _CONSISTENT = 1e-5  # well above their error
+_USUAL_RANGE = (50.0, 1500.0)  # K; where one that states no limits is tested
+_INTERVALS = 200
+_LARGEST_STEP = 1e-3  # of h over cp T, and of s over cp; published piecewise equations have smaller ones, from rounding
 
 
 def _numbers(values: float | Iterable[float]) -> tuple[float, ...]:
@@ -100,7 +103,24 @@ def check_consistency(gas: IdealGas) -> None:
     """Refuse a subclass whose h and s are not the integrals of its cp."""
     if not has_own_equations(gas):
         return
-    T = np.clip(np.geomspace(50.0, 1500.0, 9), gas.T_min * (1 + 2 * _STEP), gas.T_max * (1 - 2 * _STEP))
+    owner = f"the ideal gas {type(gas).__qualname__}"
+    try:
+        with np.errstate(all="ignore"):
+            fault = _wrong_slope(gas) or _wrong_integral(gas)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{owner} must take arrays of temperatures, but it fails on one ({error}). "
+            "Use NumPy's functions, not the math module, and np.where, not if."
+        ) from error
+    if fault:
+        raise InputError(
+            f"{owner} contradicts itself: {fault}. Define cp, h and s together, with T_min and T_max if they have "
+            "limits, or give lo.IdealGas a polynomial and Einstein terms."
+        )
+
+
+def _wrong_slope(gas: IdealGas) -> str | None:
+    T = np.clip(np.geomspace(*_USUAL_RANGE, 9), gas.T_min * (1 + 2 * _STEP), gas.T_max * (1 - 2 * _STEP))
     above, below = T * (1 + _STEP), T * (1 - _STEP)
     slopes = {
         "dh/dT": (gas.h(above) - gas.h(below)) / (2 * _STEP * T),
@@ -110,8 +130,25 @@ def check_consistency(gas: IdealGas) -> None:
     for name, slope in slopes.items():
         if (wrong := ~(abs(slope - cp) < _CONSISTENT * abs(cp))).any():
             i = wrong.argmax()
-            raise InputError(
-                f"the ideal gas {type(gas).__qualname__} contradicts itself: at {T[i]:.5g} K its cp is {cp[i]:.6g} but "
-                f"{name} is {np.broadcast_to(slope, T.shape)[i]:.6g}. Define cp, h and s together, or give lo.IdealGas "
-                "a polynomial and Einstein terms."
+            return f"at {T[i]:.5g} K its cp is {cp[i]:.6g} but {name} is {slope[i]:.6g}"
+    return None
+
+
+def _wrong_integral(gas: IdealGas) -> str | None:
+    """Slopes at a few temperatures miss a step where two pieces of an equation meet."""
+    low = gas.T_min or min(_USUAL_RANGE[0], gas.T_max / 2)
+    high = gas.T_max if gas.T_max < math.inf else max(_USUAL_RANGE[1], 2 * low)
+    T = np.geomspace(low * (1 + _STEP), high * (1 - _STEP), _INTERVALS + 1)
+    cp = np.broadcast_to(gas.cp(T), T.shape)
+    # Over one interval, the mean slope lies between the slopes at its ends, also if cp itself has a step there.
+    mean_cp = (cp[1:] + cp[:-1]) / 2
+    spread = abs(np.diff(cp)) / 2
+    for name, values, variable, scale in (("h", gas.h(T), T, T[1:]), ("s", gas.s(T), np.log(T), 1.0)):
+        change, width = np.diff(values), np.diff(variable)
+        if (wrong := ~(abs(change - mean_cp * width) < spread * width + _LARGEST_STEP * mean_cp * scale)).any():
+            i = wrong.argmax()
+            return (
+                f"from {T[i]:.5g} to {T[i + 1]:.5g} K its {name} changes by {change[i]:.6g}, "
+                f"but its cp gives {mean_cp[i] * width[i]:.6g}"
             )
+    return None
