@@ -11,17 +11,16 @@ from ..scaffold import Kind, write_plugin
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The term's name in a model, such as my_term.")],
-    kind: Annotated[Kind, typer.Option("--kind", case_sensitive=False, help="The kind of term.")] = Kind.correction,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The name of what it adds, such as my_term.")],
+    kind: Annotated[
+        Kind, typer.Option("--kind", case_sensitive=False, help="A kind of term, or what else it adds.")
+    ] = Kind.correction,
     directory: Annotated[
         Path, typer.Option("--directory", metavar="FOLDER", help="Where to put the new folder latticeos-NAME.")
     ] = Path(),
 ) -> None:
-    """Write an installable plugin with a working term, a test and a README."""
-    folder, term, model = write_plugin(name, kind, directory.expanduser(), default_registry())
-    print(
-        f"Wrote {folder}. The equation is in {term}. Next:",
-        f"    pip install -e {shlex.quote(str(folder) if folder.is_absolute() else f'./{folder.as_posix()}')}",
-        f"    latticeos check --model {model}",
-        sep="\n",
-    )
+    """Write an installable plugin that works, with tests and a README."""
+    folder, source, first_command = write_plugin(name, kind, directory.expanduser(), default_registry())
+    place = shlex.quote(str(folder) if folder.is_absolute() else f"./{folder.as_posix()}")
+    steps = [f"cd {place}", "pip install -e ."] if kind is Kind.reader else [f"pip install -e {place}"]
+    print(f"Wrote {folder}. The code to edit is in {source}. Next:", *steps, first_command, sep="\n    ")

@@ -7,11 +7,13 @@ from enum import StrEnum
 from importlib import resources
 from pathlib import Path
 from string import Template
+from typing import NamedTuple
 
 from ...errors import InputError
 from ...files import write_atomically
 from ...plugin_api.parameters import parameters_of
-from ...plugin_api.registry import Registry
+from ...plugin_api.registry import Kind as RegistryKind
+from ...plugin_api.registry import Registry, is_built_in
 from ...plugin_api.terms import ClassicalTerm
 
 MAX_NAME_LENGTH = 40
@@ -22,6 +24,16 @@ class Kind(StrEnum):
     correction = "correction"
     entropy = "entropy"
     transform = "transform"
+    property = "property"
+    objective = "objective"
+    reader = "reader"
+    command = "command"
+
+
+class NewPlugin(NamedTuple):
+    folder: Path
+    source: Path  # the file to edit
+    first_command: str  # that shows it at work
 
 
 _BASES_AND_HOOKS = {
@@ -29,6 +41,13 @@ _BASES_AND_HOOKS = {
     Kind.correction: ("Correction", "latticeos_corrections"),
     Kind.entropy: ("EntropyTerm", "latticeos_entropy_terms"),
     Kind.transform: ("Transform", "latticeos_transforms"),
+}
+# The kinds that are no term: what the registry calls each, and the arguments of `latticeos` that try it.
+_OTHERS: dict[Kind, tuple[RegistryKind, str]] = {
+    Kind.property: ("property", 'calculate $name hexane -T 298.15 -P "1 atm" --set "refraction=0.347 cm3/g"'),
+    Kind.objective: ("objective", "fit data.csv --fluid methane --model $partner --objective $name"),
+    Kind.reader: ("reader", "data $sample"),
+    Kind.command: ("command", "$command methane"),
 }
 
 
@@ -44,7 +63,12 @@ def _checked_name(name: str) -> str:
     return name.lower()
 
 
-def _refuse_if_taken(name: str, registry: Registry) -> None:
+def _refuse_if_taken(name: str, kind: Kind, registry: Registry) -> None:
+    if kind in _OTHERS:
+        table, _ = _OTHERS[kind]
+        offered = name.replace("_", "-") if kind is Kind.command else name
+        if is_built_in(table, offered) or offered in [entry.name.lower() for entry in registry.offered(table)]:
+            raise InputError(f"the {table} name {offered!r} is taken: choose another")
     # A plugin's name counts too: a new entry point of that name would replace a bundled one.
     taken = {*registry.terms, *registry.presets, *registry.clashes, *(plugin.name for plugin in registry.plugins)}
     if name in taken or name == "bundled":
@@ -70,33 +94,51 @@ def _template(name: str) -> Template:
     return Template(resources.files(__package__).joinpath("templates", f"{name}.template").read_text("utf-8"))
 
 
-def write_plugin(name: str, kind: Kind, parent: Path, registry: Registry) -> tuple[Path, Path, str]:
-    """Returns the new folder, the file that holds the term, and a model that uses it."""
-    name = _checked_name(name)
-    package, distribution = f"latticeos_{name}", f"latticeos-{name.replace('_', '-')}"
+def _fields_of_term(name: str, kind: Kind, registry: Registry) -> dict[str, str]:
     base, hook = _BASES_AND_HOOKS[kind]
     fields = {} if kind is Kind.classical else _partner(registry)
     model = f"{fields['partner']}+{name}" if fields else name
-    fields |= {"name": name, "package": package, "distribution": distribution, "base": base, "hook": hook}
-    fields |= {"model": model, "cls": name.title().replace("_", "") + "Term"}
-    fields["reference_test"] = _template(f"test_{kind}").substitute(fields).rstrip()
+    fields |= {"name": name, "base": base, "hook": hook, "model": model, "what": "term", "module": "term"}
+    fields |= {"cls": name.title().replace("_", "") + "Term", "first": f"latticeos check --model {model}"}
+    return fields | {"reference_test": _template(f"test_{kind}").substitute(fields).rstrip()}
+
+
+def _fields_of_other(name: str, kind: Kind, registry: Registry) -> dict[str, str]:
+    fields = _partner(registry) if kind is Kind.objective else {}
+    fields |= {"name": name, "what": kind.value, "module": "main", "command": name.replace("_", "-")}
+    fields |= {"cls": name.title().replace("_", "") + "Property", "sample": f"tests/methane.{name}"}
+    return fields | {"first": "latticeos " + Template(_OTHERS[kind][1]).substitute(fields)}
+
+
+def _templates_by_path(kind: Kind, fields: dict[str, str]) -> dict[str, str]:
+    package = fields["package"]
+    is_term = kind not in _OTHERS
     files = {
         "pyproject.toml": "pyproject",
-        "README.md": "readme",
-        f"{package}/__init__.py": "hooks",
-        f"{package}/term.py": kind.value,
-        f"tests/test_{name}.py": "test",
+        "README.md": "readme" if is_term else "readme_other",
+        f"{package}/__init__.py": "hooks" if is_term else f"hooks_{kind}",
+        f"{package}/{fields['module']}.py": kind.value,
+        f"tests/test_{fields['name']}.py": "test" if is_term else f"test_{kind}",
     }
+    return files | ({fields["sample"]: "sample"} if kind is Kind.reader else {})
+
+
+def write_plugin(name: str, kind: Kind, parent: Path, registry: Registry) -> NewPlugin:
+    """Write the folder latticeos-NAME inside `parent`."""
+    name = _checked_name(name)
+    package, distribution = f"latticeos_{name}", f"latticeos-{name.replace('_', '-')}"
+    fields = (_fields_of_other if kind in _OTHERS else _fields_of_term)(name, kind, registry)
+    fields |= {"package": package, "distribution": distribution}
     folder = parent / distribution
     if folder.exists() or folder.is_symlink():
         raise InputError(f"{folder} exists, and nothing is overwritten: choose another name or --directory")
-    _refuse_if_taken(name, registry)
+    _refuse_if_taken(name, kind, registry)
     folder.mkdir(parents=True)
     try:
-        for path, template in files.items():
+        for path, template in _templates_by_path(kind, fields).items():
             (folder / path).parent.mkdir(exist_ok=True)
             write_atomically(folder / path, _template(template).substitute(fields))
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)  # made just now, so all that it holds is ours
         raise
-    return folder, folder / package / "term.py", model
+    return NewPlugin(folder, folder / package / f"{fields['module']}.py", fields["first"])
