@@ -2,20 +2,15 @@
 
 import math
 import pickle
-import re
 
 import numpy as np
 
 from ..errors import LatticeosError
-from ..plugin_api.parameters import parameters_of
+from ..plugin_api.parameters import is_si, parameters_of
 from .curves import first
 from .dense import ETA
 from .report import Finding
 from .subject import Subject
-
-_SI = re.compile(
-    r"[mKJNWACVFTs]|kg|mol|Pa|Hz|rad|dimensionless|(kelvin|joule|pascal|met(er|re)|mole|kilogram|second)s?"
-)
 
 
 def si_units(subject: Subject) -> Finding:
@@ -23,7 +18,7 @@ def si_units(subject: Subject) -> Finding:
     for part in subject.parts:
         units = {name: spec.unit for name, spec in parameters_of(part.cls).items()}
         for name, unit in (units | dict(part.cls.alternative_parameters)).items():
-            if not all(map(_SI.fullmatch, re.findall(r"[^\W\d⁰¹²³⁴-⁹]+|%", unit))):
+            if not is_si(unit):
                 cause = "Values reach a term in SI: declare it in m, kg, s, K, mol, J and Pa, without prefixes."
                 return Finding("fail", f"{part.name}: the unit of {name} is {unit!r}. {cause}", part.name)
     return Finding("pass", "every parameter is declared in SI")

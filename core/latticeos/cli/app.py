@@ -4,19 +4,22 @@ import contextlib
 import importlib
 import io
 import os
-import re
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any
 
 import typer
 
 from .. import __version__
-from ..errors import InputError, LatticeosError, LatticeosWarning
+from ..errors import InputError, LatticeosError, LatticeosWarning, UnknownNameError, unknown_name
 from ..plugin_api.built_in import COMMANDS
+from ..plugin_api.registry import default_registry
 from .groups import with_groups_expanded
 from .output import BAD_INPUT, FAILED, INTERRUPTED, note
+from .plugin_commands import checked_command
+from .remedies import in_options
+from .repeats import NoticingRepeats
 
 
 def _show_version(wanted: bool) -> None:
@@ -43,10 +46,41 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     )
     app.callback()(_root)
-    for name in [arguments[0]] if arguments[0] in COMMANDS else COMMANDS:  # import no more than will run
-        module = importlib.import_module(f".commands.{name.replace('-', '_')}", __package__)
-        app.command(name)(with_groups_expanded(module.command))
+    for name, command in _commands(arguments).items():
+        app.command(name, cls=NoticingRepeats)(command)
     return app
+
+
+def _commands(arguments: Sequence[str]) -> dict[str, Callable[..., None]]:
+    """No more than this line needs, since each costs time: the command that it names, or their titles for --help."""
+    if name := next((word for word in arguments if not word.startswith("-")), None):
+        if {"-h", "--help"}.isdisjoint(arguments[: arguments.index(name)]):
+            return {name: with_groups_expanded(_built_in(name)) if name in COMMANDS else _of_plugin(name)}
+    elif "--version" in arguments:
+        return {}
+    functions = {name: _built_in(name) for name in COMMANDS} | default_registry().commands
+    return {name: _title_only(function) for name, function in functions.items()}
+
+
+def _built_in(name: str) -> Callable[..., Any]:
+    command: Callable[..., Any] = importlib.import_module(f".commands.{name.replace('-', '_')}", __package__).command
+    return command
+
+
+def _of_plugin(name: str) -> Callable[..., None]:
+    registry = default_registry()
+    try:
+        return checked_command(registry, name)
+    except UnknownNameError:
+        raise unknown_name("command", name, [*COMMANDS, *registry.commands], registry.absences()) from None
+
+
+def _title_only(function: Callable[..., object]) -> Callable[..., None]:
+    def listed() -> None:
+        pass
+
+    listed.__doc__ = function.__doc__ if isinstance(function.__doc__, str) else None
+    return listed
 
 
 @contextlib.contextmanager
@@ -56,7 +90,7 @@ def _warnings_as_notes() -> Iterator[None]:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in seen:
             seen.add(str(message))
-            note(f"warning: {_in_options(str(message))}")
+            note(f"warning: {in_options(str(message))}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", LatticeosWarning)
@@ -64,15 +98,9 @@ def _warnings_as_notes() -> Iterator[None]:
         yield
 
 
-def _in_options(message: str) -> str:
-    """A message of the library, with its remedies as they are typed here."""
-    message = message.replace('; errors="nan" gives NaN for those', "")
-    return re.sub(r"""\bphase=['"](\w+)['"]""", r"--phase \1", message)
-
-
 def _explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, LatticeosError):
-        return _in_options(str(error)), BAD_INPUT if isinstance(error, InputError) else FAILED
+        return in_options(str(error)), BAD_INPUT if isinstance(error, InputError) else FAILED
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}", BAD_INPUT
     return f"unexpected {type(error).__name__}: {error}. Add --debug to see where it arose.", FAILED

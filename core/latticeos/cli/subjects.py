@@ -18,6 +18,7 @@ from ..units import parse_quantity
 from .groups import OptionGroup
 from .options import ConfigOption, ParametersOption, RuleOption, registry_with
 from .output import note
+from .repeats import warn_of_repeat
 from .values import assignments, numbers, parameter_values
 
 Subject: TypeAlias = Fluid | Polymer | Mixture
@@ -52,6 +53,10 @@ class SubjectOptions(OptionGroup):
     ] = None
     config: ConfigOption = None
     parameters: ParametersOption = None
+
+    def __post_init__(self) -> None:
+        if self.models and len(self.models) > 1:
+            warn_of_repeat("--model", len(self.models), self.models[-1])
 
     @property
     def model(self) -> str | None:

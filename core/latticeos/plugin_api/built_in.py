@@ -13,6 +13,7 @@ COMMANDS = (
     "dew",
     "envelope",
     "flash",
+    "calculate",
     "data",
     "fit",
     "compare",

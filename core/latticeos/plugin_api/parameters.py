@@ -1,6 +1,7 @@
 """How a term declares its parameters."""
 
 import math
+import re
 from typing import Any
 
 import attrs
@@ -12,6 +13,7 @@ _SHARED_KEY = "latticeos.shared"
 _UNDECORATED = type(attrs.field())
 # Keywords of Model.fluid, which a parameter must not shadow.
 RESERVED = frozenset({"molar_mass", "ideal_gas", "substance", "source", "valid_range"})
+_SI = r"[mKJNWACVFTSHs]|kg|mol|Pa|Hz|rad|ohm|dimensionless|(kelvin|joule|pascal|met(er|re)|mole|kilogram|second)s?"
 
 
 @attrs.frozen
@@ -61,6 +63,11 @@ def parameter(
     )
     value = attrs.NOTHING if default is None else default
     return attrs.field(default=value, kw_only=True, metadata={_KEY: spec})
+
+
+def is_si(unit: str) -> bool:
+    """Whether it consists of SI units without prefixes."""
+    return all(re.fullmatch(_SI, word) for word in re.findall(r"[^\W\d⁰¹²³⁴-⁹]+|%", unit))
 
 
 def shared(name: str) -> Any:

@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
-from ..errors import PluginError
-from .parameters import parameters_of, shared_by
+from ..errors import PluginError, unknown_name
+from .parameters import is_si, parameters_of, shared_by
 
 SUBJECTS = ("fluid", "polymer", "mixture")
 CONDITION_UNITS = {"T": "K", "P": "Pa", "rho": "mol/m**3"}
@@ -96,8 +96,13 @@ def check_declaration(cls: type[Property]) -> None:
         raise PluginError(f"{owner}.condition_units names {standard[0]!r}, which has a meaning already; leave it out")
     if taken := [name for name in parameters if name in (*_STANDARD, *own)]:
         raise PluginError(f"{owner}: {taken[0]!r} is a condition, and cannot be a parameter too; choose another name")
+    if others := [x for x in (cls.unit, *own.values(), *(spec.unit for spec in parameters.values())) if not is_si(x)]:
+        raise PluginError(f"{owner} has the unit {others[0]!r}: write SI without prefixes. Users' units are converted")
     if shared_by(cls):
         raise PluginError(f"{owner} uses lo.shared, which is for terms: read the value from fluid.parameters")
+    methods = [f"of_{subject}" for subject in SUBJECTS]
+    if misspelt := [name for name in dir(cls) if name.startswith("of_") and name not in (*methods, *parameters)]:
+        raise PluginError(f"{owner}: {unknown_name('method', misspelt[0], methods)}")
     if not subjects_of(cls):
         raise PluginError(f"{owner} has none of the methods of_fluid, of_polymer and of_mixture")
     for subject in subjects_of(cls):

@@ -31,7 +31,8 @@ class PluginReading:
 
 def read_by_plugin(registry: Registry | None, file_name: str, content: bytes | str) -> PluginReading | None:
     """None if no reader claims the file."""
-    offered = (default_registry() if registry is None else registry).offered("reader")
+    registry = default_registry() if registry is None else registry
+    offered = registry.offered("reader")
     if not offered:
         return None
     raw = content if isinstance(content, bytes) else content.encode(errors="replace")
@@ -40,7 +41,7 @@ def read_by_plugin(registry: Registry | None, file_name: str, content: bytes | s
         return None
     if len(claims) > 1:
         raise clash_error(f"a reader for {file_name}", [entry.plugin for entry in claims])
-    plugin, _, reader = claims[0]
+    plugin, reader = registry.find("reader", claims[0].name)  # refuses a name that another plugin gives too
     label = f"the reader {reader.name!r} of {plugin}"
     try:
         result = reader.read(raw)

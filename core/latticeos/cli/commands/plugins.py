@@ -6,6 +6,7 @@ from ...errors import warn
 from ...plugin_api.registry import Plugin, Registry
 from ..options import FormatOption, ParametersOption, registry_with
 from ..output import Format, show, show_remarks
+from ..plugin_commands import signature_fault
 
 
 def command(parameters: ParametersOption = None, form: FormatOption = Format.table) -> None:
@@ -27,21 +28,30 @@ def command(parameters: ParametersOption = None, form: FormatOption = Format.tab
 
 
 def _row(plugin: Plugin, registry: Registry) -> dict[str, Any]:
-    clashes = [
-        f"{name!r} cannot be used, since {' and '.join(str(other) for other in owners if other is not plugin)} gives "
-        "it too. Uninstall one, or name it in LATTICEOS_BLOCK_PLUGINS."
-        for name, owners in registry.clashes.items()
-        if any(owner is plugin for owner in owners)
-    ]
+    offer = plugin.offer
+    clashes = registry.conflicts(plugin)
+    faults = [fault for name, function in offer.commands.items() if (fault := signature_fault(name, function))]
     return {
         "name": plugin.name,
         "distribution": plugin.distribution,
         "version": plugin.version,
-        "status": "blocked" if plugin.blocked else "failed" if plugin.fault else "clash" if clashes else "ok",
+        "status": _status(plugin, clashes, faults),
         "bundled": plugin.bundled,
-        "terms": [term.name for term in plugin.offer.terms],
-        "presets": list(plugin.offer.presets),
-        "mixing_rules": [rule.name for rule in plugin.offer.mixing_rules],
-        "stored_sets": bool(plugin.offer.parameter_paths),
-        "fault": plugin.fault or " ".join(clashes) or None,
+        "terms": [term.name for term in offer.terms],
+        "presets": list(offer.presets),
+        "mixing_rules": [rule.name for rule in offer.mixing_rules],
+        "stored_sets": bool(offer.parameter_paths),
+        "properties": [cls.name for cls in offer.properties],
+        "objectives": [objective.name for objective in offer.objectives],
+        "readers": [reader.name for reader in offer.readers],
+        "commands": list(offer.commands),
+        "fault": plugin.fault or " ".join([*clashes, *faults]) or None,
     }
+
+
+def _status(plugin: Plugin, clashes: list[str], faults: list[str]) -> str:
+    if plugin.blocked:
+        return "blocked"
+    if plugin.fault:
+        return "failed"
+    return "clash" if clashes else "partial" if faults else "ok"

@@ -1,0 +1,186 @@
+"""latticeos calculate"""
+
+import dataclasses
+import re
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from ...arrays import Array
+from ...errors import InputError, UnknownNameError
+from ...models.calculation import signature_for
+from ...models.display import unit_text
+from ...models.medium import medium_of
+from ...models.mixtures import Mixture
+from ...models.property_conditions import gas_names
+from ...models.property_values import complete_values, find_property, property_table
+from ...models.with_properties import kind_of
+from ...plugin_api.parameters import parameters_of
+from ...plugin_api.properties import Property, conditions_of, subjects_of, units_of_conditions
+from ...plugin_api.registry import Registry
+from ..feeds import FeedOptions
+from ..options import FormatOption, PointsOption, PressureOption, TemperatureOption, fractions_option, registry_with
+from ..output import Format, labels, result_rows, show
+from ..subjects import Subject, SubjectOptions
+from ..values import assignments, compositions, grid, numbers, phase_name
+
+_FLAGS = {"T": "-T", "P": "-P", "rho": "--rho"}
+
+
+def command(
+    name: Annotated[str | None, typer.Argument(metavar="PROPERTY", help="Without it, they are listed.")] = None,
+    *,
+    chosen: SubjectOptions,
+    feed: FeedOptions,
+    temperature: TemperatureOption = None,
+    pressure: PressureOption = None,
+    rho: Annotated[
+        list[str] | None, typer.Option("--rho", "--density", metavar="VALUES", help='mol/m3, or "800 kg/m3".')
+    ] = None,
+    y: Annotated[list[str] | None, fractions_option("-y", "of the gas")] = None,
+    phase: Annotated[str | None, typer.Option("--phase", metavar="NAME", help="liquid or vapor.")] = None,
+    points: PointsOption = 10,
+    form: FormatOption = Format.table,
+) -> None:
+    """A property that a plugin adds, of a fluid, a polymer or a mixture.
+
+    --set gives its parameters, and any conditions of its own. In a mixture, a parameter of each component is a list:
+    --set a=0.65,0.52. A saved fit, given with --config, holds its values. Lists of conditions give all combinations.
+    """
+    registry = registry_with(chosen.parameters)
+    if name is None:
+        show(_listing(registry), form)
+        return
+    _, cls = find_property(name, [registry])
+    assigned = assignments(chosen.overrides, "--set")
+    own = {key: text for key, text in assigned.items() if _is_of_property(cls, key)}
+    subject = _subject(cls, chosen, {key: text for key, text in assigned.items() if key not in own})
+    signature_for(cls, kind_of(subject))
+    _refuse_ambiguous(cls, subject, own)
+    own = _unqualified(cls, own)
+
+    texts = {"T": temperature, "P": pressure, "rho": rho}
+    texts |= {key: [own.pop(key)] for key in cls.condition_units if key in own}
+    axes = _number_axes(cls, subject, texts, points) | _composition_axes(subject, feed, y, points)
+    conditions: dict[str, Any] = _combinations(axes)
+    given = {key: _parameter(cls, subject, key, text) for key, text in property_table(cls).listed(own).items()}
+    found = subject.calculate(cls.name, phase=phase and phase_name(phase), **conditions, **given)
+
+    units = {key: unit_text(unit) for key, unit in {**cls.condition_units, cls.name: cls.unit}.items()}
+    about = labels(subject) | ({"phase": phase_name(phase)} if phase else {}) | _values_used(cls, subject, given)
+    show(_rows(subject, conditions, cls.name, found, form), form, about=about, units=units)
+
+
+def _listing(registry: Registry) -> list[dict[str, Any]]:
+    """A row for each property and kind of subject."""
+    rows = []
+    for name, cls in registry.properties.items():
+        for kind in subjects_of(cls):
+            signature = conditions_of(cls, kind)
+            assert signature is not None
+            rows.append(
+                {
+                    "name": name,
+                    "unit": unit_text(cls.unit),
+                    "of": kind,
+                    "needs": list(signature.needed),
+                    "takes": list(signature.optional),
+                    "parameters": list(parameters_of(cls)),
+                    "plugin": registry.find("property", name)[0].name,
+                }
+            )
+    return rows
+
+
+def _is_of_property(cls: type[Property], key: str) -> bool:
+    """Letter case counts here, since a model may have an `a` where the property has an `A`."""
+    return key in parameters_of(cls) or key in cls.condition_units or key.lower().startswith(f"{cls.name.lower()}.")
+
+
+def _subject(cls: type[Property], chosen: SubjectOptions, assigned: Mapping[str, str]) -> Subject:
+    """With those values of --set that are not the property's."""
+    try:
+        return dataclasses.replace(chosen, overrides=[f"{key}={text}" for key, text in assigned.items()]).build()
+    except UnknownNameError as error:
+        if not any(repr(key) in str(error) for key in assigned):
+            raise
+        own = ", ".join([*parameters_of(cls), *cls.condition_units]) or "nothing"
+        raise UnknownNameError(f"{error} The property {cls.name} takes: {own}.") from None
+
+
+def _refuse_ambiguous(cls: type[Property], subject: Subject, own: Mapping[str, str]) -> None:
+    for full in subject.parameters:
+        if (bare := full.rpartition(".")[2]) in own:
+            other = f", or {full} for the model's" if full != bare else ""
+            raise InputError(f"--set {bare} is ambiguous: write {cls.name}.{bare} for the property's{other}")
+
+
+def _unqualified(cls: type[Property], own: Mapping[str, str]) -> dict[str, str]:
+    return assignments([f"{key.rpartition('.')[2]}={text}" for key, text in own.items()], f"--set, for {cls.name},")
+
+
+def _parameter(cls: type[Property], subject: Subject, name: str, text: str) -> Any:
+    """Text, which `calculate` reads, or a list of one value a component."""
+    if not (isinstance(subject, Mixture) and name in cls.per_component and "," in text):
+        return text
+    if re.fullmatch(r"[+-]?\d+,\d+(\s*[^\d.,][^,]*)?", text) or ".." in text:
+        raise InputError(f"--set {name}={text}: give one value a component, with decimal points, as in {name}=4.0,5.0")
+    return numbers([text], parameters_of(cls)[name].unit, name).tolist()
+
+
+def _number_axes(
+    cls: type[Property], subject: Subject, texts: Mapping[str, Sequence[str] | None], points: int
+) -> dict[str, Array]:
+    units = units_of_conditions(cls)
+    molar_mass = None if isinstance(subject, Mixture) else subject.molar_mass
+    return {
+        name: numbers(given, units[name], _FLAGS.get(name, name), points=points, molar_mass=molar_mass)
+        for name, given in texts.items()
+        if given
+    }
+
+
+def _composition_axes(subject: Subject, feed: FeedOptions, y: Sequence[str] | None, points: int) -> dict[str, Array]:
+    if not isinstance(subject, Mixture):
+        if feed.mole_fractions or feed.mass_fractions or y:
+            raise InputError("-z, -y and --mass-fractions describe a mixture: name two components or more")
+        return {}
+    axes = {}
+    if feed.mole_fractions:
+        axes["x"] = compositions(feed.mole_fractions, "-z", subject.names, points)
+    if feed.mass_fractions:
+        axes["mass_fractions"] = compositions(feed.mass_fractions, "--mass-fractions", subject.names, points, "mass")
+    if y:
+        axes["y"] = compositions(y, "-y", gas_names(medium_of(subject)), points)
+    return axes
+
+
+def _combinations(axes: Mapping[str, Array]) -> dict[str, Array]:
+    """Every combination, with the last axis varying fastest."""
+    *places, _ = grid(np.zeros(1), *(np.arange(len(values)) for values in axes.values()))
+    return {name: values[place] for (name, values), place in zip(axes.items(), places, strict=True)}
+
+
+def _values_used(cls: type[Property], subject: Subject, given: Mapping[str, Any]) -> dict[str, Any]:
+    held = subject.property_parameters.get(cls.name, {})
+    values = complete_values(cls, given, held, medium_of(subject), isinstance(subject, Mixture))
+    named: dict[str, float] = {}
+    for name, value in values.items():
+        if np.ndim(value):
+            named |= {f"{name}[{each}]": float(x) for each, x in zip(medium_of(subject).names, value, strict=True)}
+        else:
+            named[name] = value
+    return {"property_parameters": named} if named else {}
+
+
+def _rows(subject: Subject, conditions: Mapping[str, Array], name: str, found: Any, form: Format) -> list[Any]:
+    """The conditions, and then the result."""
+    medium = medium_of(subject)
+    rows: list[dict[str, Any]] = [{} for _ in np.atleast_1d(found)]
+    for key, values in {**conditions, name: found}.items():
+        components = gas_names(medium) if key == "y" else medium.names
+        for row, cells in zip(rows, result_rows({name: found, key: values}, components, form), strict=True):
+            row[key] = cells[key]
+    return rows
