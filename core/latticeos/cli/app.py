@@ -17,7 +17,7 @@ from ..plugin_api.built_in import COMMANDS
 from ..plugin_api.registry import default_registry
 from .groups import with_groups_expanded
 from .output import BAD_INPUT, FAILED, INTERRUPTED, note
-from .plugin_commands import checked_command
+from .plugin_commands import checked_command, installed_commands
 from .remedies import in_options
 from .repeats import NoticingRepeats
 
@@ -58,7 +58,7 @@ def _commands(arguments: Sequence[str]) -> dict[str, Callable[..., None]]:
             return {name: with_groups_expanded(_built_in(name)) if name in COMMANDS else _of_plugin(name)}
     elif "--version" in arguments:
         return {}
-    functions = {name: _built_in(name) for name in COMMANDS} | default_registry().commands
+    functions = {name: _built_in(name) for name in COMMANDS} | installed_commands()
     return {name: _title_only(function) for name, function in functions.items()}
 
 

@@ -8,8 +8,18 @@ from typing import Any
 import typer
 
 from ..errors import LatticeosError, PluginError
+from ..plugin_api.entry_points import installed_entry_points, may_implement
 from ..plugin_api.loading import describe_fault
 from ..plugin_api.registry import Registry
+
+
+def installed_commands() -> dict[str, Callable[..., object]]:
+    """For --help, which loads no plugin that has no command."""
+    entries, _ = installed_entry_points()
+    wanted = {entry.name for entry in entries if may_implement(entry, "latticeos_commands")}
+    if not wanted:
+        return {}
+    return Registry.discover(block={entry.name for entry in entries} - wanted).commands
 
 
 def signature_fault(name: str, function: Callable[..., object]) -> str | None:

@@ -1,5 +1,7 @@
 """Find the installed plugins without importing them."""
 
+import importlib.util
+from pathlib import Path
 from typing import Any
 
 GROUP, BUNDLED = "latticeos", "latticeos.bundled"
@@ -26,6 +28,18 @@ def installed_entry_points() -> tuple[list[Any], list[tuple[Any, Exception]]]:
     replaced = {entry.name for entry in separate}
     bundled = [entry for entry in everything if entry.group == BUNDLED and entry.name not in replaced]
     return sorted([*separate, *bundled], key=lambda entry: (entry.name, entry.value)), unreadable
+
+
+def may_implement(entry: Any, hook: str) -> bool:
+    """False if the source of the plugin's module shows that it lacks this hook. The module is not imported."""
+    try:
+        spec = importlib.util.find_spec(entry.module)
+        if spec is None or entry.attr or not str(spec.origin).endswith(".py"):
+            return True
+        source = Path(str(spec.origin)).read_bytes()
+    except (Exception, SystemExit):
+        return True
+    return hook.encode() in source or b"import *" in source
 
 
 def _one_by_one() -> tuple[list[Any], list[tuple[Any, Exception]]]:
