@@ -1,0 +1,44 @@
+"""The correction."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+import latticeos as lo
+
+
+@attrs.frozen
+class Chains(lo.Correction):
+    """Hydrogen-bonded chains in which the first bond has a constant of its own.
+
+        K = V exp(E / T),   sigma K = V2 exp(E2 / T),   w = sigma y (2 + y),   y (1 + w) / (1 + y) = K rho
+        a_res = sigma y (1 + y) / (1 + w) - ln(1 + w)
+
+    1 / (1 + w) is the share of free molecules. With sigma = 1 this is the term of Veytsman, J. Phys. Chem. 94, 8499
+    (1990), for one donor and one acceptor. A sigma below 1 makes bonding cooperative, as it is in alcohols.
+    """
+
+    name = "chains"
+
+    V: float = lo.parameter(unit="m**3/mol", start=1e-6, bounds=(1e-15, 1), description="volume of a later bond")
+    E: float = lo.parameter(unit="K", start=2500.0, bounds=(0, 2e4), description="its energy over R")
+    V2: float = lo.parameter(unit="m**3/mol", start=1e-6, bounds=(1e-15, 1), description="volume of the first bond")
+    E2: float = lo.parameter(unit="K", start=2000.0, bounds=(0, 2e4), description="its energy over R")
+
+    def a_res(self, s: lo.Conditions) -> Any:
+        K_rho = self.V * np.exp(self.E / s.T) * s.rho
+        sigma = self.V2 / self.V * np.exp((self.E2 - self.E) / s.T)
+
+        def balance(z: Any) -> Any:
+            """In z = y / (K rho), which is 1 at zero density."""
+            y = K_rho * z
+            return z * (1 + sigma * y * (2 + y)) - (1 + y)
+
+        # The balance is a convex cubic, so Newton's method converges from any z above the root. Here are two.
+        without_cube = 2 / (1 - K_rho + np.sqrt((1 - K_rho) ** 2 + 8 * sigma * K_rho))
+        long_chains = 1 / np.sqrt(sigma * K_rho + 1e-300)
+        y = K_rho * lo.root(balance, np.minimum(abs(without_cube), long_chains))
+
+        w = sigma * y * (2 + y)
+        return sigma * y * (1 + y) / (1 + w) - np.log1p(w)

@@ -1,0 +1,10 @@
+"""An empirical series in density and temperature."""
+
+import latticeos as lo
+
+from .term import Series
+
+
+@lo.hookimpl
+def latticeos_corrections() -> list[type[lo.Correction]]:
+    return [Series]

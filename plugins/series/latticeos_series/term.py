@@ -1,0 +1,90 @@
+"""The correction."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import attrs
+import numpy as np
+
+import latticeos as lo
+
+
+class Exponents(NamedTuple):
+    """Of one summand, delta^d theta^t exp(-g delta^p). Every t is a multiple of 1/2, and the others are whole."""
+
+    d: int
+    t: float
+    g: int = 0
+    p: int = 1
+
+
+# By the name of its coefficient. One table serves all fluids, so one compiled kernel does too.
+SUMMANDS = {
+    "n1": Exponents(d=1, t=2.5),
+    "n2": Exponents(d=1, t=3),
+    "n3": Exponents(d=2, t=0.5),
+    "n4": Exponents(d=4, t=0.5),
+    "n5": Exponents(d=4, t=1.5),
+    "n6": Exponents(d=1, t=1, g=1),
+    "n7": Exponents(d=1, t=1.5, g=1),
+    "n8": Exponents(d=3, t=1.5, g=1),
+    "n9": Exponents(d=6, t=1, g=1),
+    "n10": Exponents(d=6, t=2, g=1),
+    "n11": Exponents(d=1, t=7, g=4),
+    "n12": Exponents(d=1, t=6, g=1, p=2),
+    "n13": Exponents(d=1, t=8, g=1, p=2),
+    "n14": Exponents(d=2, t=4, g=1, p=2),
+    "n15": Exponents(d=2, t=5, g=1, p=2),
+    "n16": Exponents(d=2, t=6, g=1, p=2),
+    "n17": Exponents(d=2, t=7, g=1, p=2),
+    "n18": Exponents(d=3, t=1, g=1, p=2),
+    "n19": Exponents(d=3, t=7, g=1, p=2),
+    "n20": Exponents(d=6, t=4, g=1, p=2),
+    "n21": Exponents(d=6, t=5, g=1, p=2),
+    "n22": Exponents(d=6, t=6, g=1, p=2),
+    "n23": Exponents(d=2, t=6, g=1, p=3),
+    "n24": Exponents(d=5, t=2, g=1, p=3),
+}
+
+
+def _with_coefficients(cls: type["Series"]) -> type["Series"]:
+    """Declare one parameter for each summand."""
+    for name, (d, t, g, p) in SUMMANDS.items():
+        damping = f" exp(-{g} delta^{p})" if g else ""
+        cls.__annotations__[name] = float
+        setattr(cls, name, lo.parameter(start=0.0, default=0.0, description=f"of delta^{d} theta^{t:g}{damping}"))
+    return cls
+
+
+@attrs.frozen
+@_with_coefficients
+class Series(lo.Correction):
+    """An empirical series that is linear in its coefficients, which are 0 unless given.
+
+        a_res = sum n delta^d theta^t exp(-g delta^p),   delta = rho / rho_red,   theta = T_red / T
+
+    The form is that of Span and Wagner, Int. J. Thermophys. 24, 1 (2003); the exponents are ours. It has no physical
+    meaning, and holds only where its coefficients were fitted.
+    """
+
+    name = "series"
+    substance_constants: ClassVar[Mapping[str, str]] = {"T_red": "Tc", "rho_red": "rho_c"}
+
+    T_red: float = lo.parameter(unit="K", bounds=(0.1, 1e5), fixed=True, description="reducing temperature")
+    rho_red: float = lo.parameter(unit="mol/m**3", bounds=(1e-3, 1e6), fixed=True, description="reducing density")
+
+    def a_res(self, s: lo.Conditions) -> Any:
+        delta = s.rho / self.rho_red
+        root_theta = np.sqrt(self.T_red / s.T)
+
+        # Summands that share a function of density are added first, which keeps the derivatives short.
+        factors: dict[tuple[int, int], dict[int, Any]] = defaultdict(lambda: defaultdict(float))
+        for name, (d, t, g, p) in SUMMANDS.items():
+            factors[g, p][d] += getattr(self, name) * root_theta ** round(2 * t)
+
+        total = 0.0
+        for (g, p), by_power in factors.items():
+            polynomial = sum(factor * delta**d for d, factor in by_power.items())
+            total += polynomial * np.exp(-(delta**p)) ** g
+        return total
