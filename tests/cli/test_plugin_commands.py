@@ -102,6 +102,7 @@ def test_calculate_alone_lists_the_properties(cli):
         ("load methane -m pr -P 1 --set size=0,5", "decimal point"),
         ("load methane ethane -m pr -P 1 -z 0.5 --set size=0,5", "with decimal points"),
         ("load methane -m pr -P 1 -z 0.5", "describe a mixture"),
+        ("load methane ethane -m pr -P 1 --set size=1", "needs a composition (-z or --mass-fractions)"),
         ("load PS -P 1", "not for a polymer"),
     ],
 )

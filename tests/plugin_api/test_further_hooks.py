@@ -33,6 +33,7 @@ def registry_of(**plugins):
     ("members", "message"),
     [
         ({"name": "my property"}, 'needs a name.*"my_property"'),
+        ({"name": "rho"}, "cannot name a property"),
         ({"unit": None}, "needs its SI unit"),
         ({"unit": "mPa*s"}, "has the unit 'mPa.s': write SI"),
         ({"a": lo.parameter(unit="cm")}, "has the unit 'cm'"),

@@ -166,6 +166,19 @@ def test_states_without_a_solution_are_found_although_the_method_raises_for_all(
         fluid.calculate("mine", T=T[:3])
 
 
+def test_a_state_that_the_model_refuses_fails_alone_but_a_lack_of_the_fluid_fails_the_call(methane):
+    found = methane.calculate("load", T=300, P=[1e5, -1], size=1e-5, errors="nan")
+    assert np.isnan(found).tolist() == [False, True]
+    fluid = methane_with(lambda self, fluid, T: fluid.mass_density(T, 1e5))
+    with pytest.raises(lo.InputError, match="needs a molar mass"):
+        fluid.model.fluid(fluid.parameters).calculate("mine", T=[300, 400], errors="nan")
+
+
+def test_a_failure_in_a_mixture_names_the_composition(gas):
+    with pytest.raises(lo.NoSolutionError, match=r"load at T = 220 K, P = 2000000 Pa, x = \[0.5, 0.5\]: .*splits"):
+        gas.calculate("load", T=220, P=2e6, x=[[1, 0], [0.5, 0.5]], size=1e-5)
+
+
 def test_a_method_that_takes_errors_is_called_once():
     calls = []
 

@@ -20,6 +20,7 @@ _REWRITES = (
     (r"Make a polymer with lo\.polymer", "Name one polymer"),
     (r"Register it with add_parameters", "Give it with --parameters"),
     (r"Give values, or fit them to data", "Give each with --set NAME=VALUE, or a saved fit with --config"),
+    (r"(of a mixture needs [\w ]*)\b(x|mass_fractions)\b", r"\1a composition (-z or --mass-fractions)"),
     (r"\bgive mass_fractions\b", "give --mass-fractions"),
 )
 

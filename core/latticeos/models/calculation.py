@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..errors import ConvergenceError, InputError, LatticeosError, NoSolutionError, PluginError
+from ..errors import InputError, LatticeosError, NoSolutionError, PluginError
 from ..plugin_api.loading import describe_fault
 from ..plugin_api.parameters import parameters_of
 from ..plugin_api.properties import Property, Signature, conditions_of, subjects_of, units_of_conditions
@@ -14,7 +14,7 @@ from ..plugin_api.registry import Plugin
 from .medium import medium_of
 from .property_conditions import FEEDS, PHASES, PropertyConditions
 from .property_values import complete_values, property_table
-from .requests import Input, Request, describe, numbers, unwrap
+from .requests import Input, Request, concerns_a_state, describe, numbers, unwrap
 
 States = dict[str, Array]  # each condition, with the states along the first axis
 
@@ -86,7 +86,9 @@ class Calculation:
         """A method raises for all its states if one has no solution. Halving finds which, so that it need not."""
         try:
             return self._call(states, chosen, phase)
-        except (NoSolutionError, ConvergenceError) as error:
+        except LatticeosError as error:
+            if not concerns_a_state(error):
+                raise
             if len(chosen) == 1 and self._request.errors == "nan":
                 return np.full(1, np.nan)
             if len(chosen) == 1:
@@ -96,6 +98,8 @@ class Calculation:
     def _failure(self, states: States, index: int, error: LatticeosError) -> str:
         state = describe({name: states[name][index] for name in self._conditions.numbers}, self._own_inputs)
         cause = str(error).replace(f" at {state}:", ":", 1)
+        feeds = [f"{name} = {states[name][index].round(10).tolist()}" for name in self._conditions.compositions]
+        state = ", ".join(filter(None, [state, *feeds]))
         message = f"{self._name} at {state}: {cause}" if state else f"{self._name}: {cause}"
         if np.prod(self._request.shape) > 1:
             return message.rstrip(".") + '. Other states may fail too; errors="nan" gives NaN for those'

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from ..arrays import Array, quiet
-from ..errors import InputError, LatticeosError
+from ..errors import ConvergenceError, InputError, LatticeosError, NoSolutionError
 
 Explain: TypeAlias = Callable[..., LatticeosError]  # one failed state's inputs, as floats -> why it failed
 Result = TypeVar("Result", bound=tuple[Array, ...])
 
 SUM_TOLERANCE = 1e-6  # of mole or mass fractions
 _INVALID = -1  # the outcome of a state whose inputs were refused
+_OF_STATE = "_of_state"  # marks an error that was reported for one state
 _CHUNK = 2**18  # the most states at a time, which bounds the memory of intermediate arrays
 _SMALL_CHUNK = 2**14
 _LEAST_CHUNKS = 8
@@ -252,4 +253,11 @@ class Request:
                 f". {np.count_nonzero(failed)} of {failed.size} states failed, this one first, at index "
                 f'{index[0] if len(index) == 1 else index}; errors="nan" gives NaN for those'
             )
-        raise type(cause)(message)
+        error = type(cause)(message)
+        vars(error)[_OF_STATE] = True
+        raise error
+
+
+def concerns_a_state(error: LatticeosError) -> bool:
+    """Whether it is about one state, so that errors="nan" gives NaN in its place, and not about the whole call."""
+    return isinstance(error, NoSolutionError | ConvergenceError) or _OF_STATE in vars(error)

@@ -94,6 +94,8 @@ def check_declaration(cls: type[Property]) -> None:
         raise PluginError(f'{owner}.condition_units must be a dictionary such as {{"P_down": "Pa"}}')
     if standard := [name for name in own if name in _STANDARD]:
         raise PluginError(f"{owner}.condition_units names {standard[0]!r}, which has a meaning already; leave it out")
+    if cls.name in (*_STANDARD, *own):
+        raise PluginError(f"{owner}: {cls.name!r} is a condition, and cannot name a property; choose another name")
     if taken := [name for name in parameters if name in (*_STANDARD, *own)]:
         raise PluginError(f"{owner}: {taken[0]!r} is a condition, and cannot be a parameter too; choose another name")
     if others := [x for x in (cls.unit, *own.values(), *(spec.unit for spec in parameters.values())) if not is_si(x)]:
