@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,21 @@ if TYPE_CHECKING:
 
 Grid = Sequence[float]
 
+# What `also` may name. CoolProp's method for each quantity of a single phase:
+_OF_ONE_PHASE = {"cp": "cpmolar", "speed_of_sound": "speed_sound", "Z": "compressibility_factor"}
+_FURTHER = (*_OF_ONE_PHASE, "enthalpy_of_vaporization", "surface_tension", "second_virial")
+# A saturated vapour has Z < 1. More means that its pressure, of micropascals, has drowned in rounding errors.
+_LARGEST_SATURATED_Z = 1.001
+
+
+class _Point(NamedTuple):
+    quantity: str
+    T: float
+    value: float
+    P: float = math.nan
+    rho: float = math.nan
+    phase: str = ""
+
 
 def reference_data(
     fluid: str | Substance,
@@ -34,85 +49,174 @@ def reference_data(
     critical_point: bool = True,
     cv: bool = False,
     isochore_T: Grid = (1.002, 1.005, 1.01, 1.02, 1.05, 1.1, 1.2),
+    also: str | Sequence[str] = (),
     registry: "Registry | None" = None,
 ) -> Dataset:
     """Saturation states, single-phase densities and the critical point of a fluid. Grids are in T/Tc and P/Pc.
 
     `saturation` is a list of temperatures, or their number, evenly spaced over `saturation_range` but starting no
     lower than the triple point. An empty grid leaves that part out. `cv=True` adds cv at the single-phase states
-    and on the critical isochore. States outside the equation's range, or in the solid, are left out and counted.
+    and on the critical isochore. `also` names further quantities: cp, speed_of_sound and Z at the single-phase states,
+    second_virial at their temperatures, enthalpy_of_vaporization and surface_tension at saturation.
+    States outside the equation's range, or in the solid, are left out and counted.
     """
     if str(source).casefold() != "coolprop":
         raise unknown_name("source of reference data", str(source), ["coolprop"])
+    further = [also] if isinstance(also, str) else list(also)
+    for name in further:
+        if name not in _FURTHER:
+            raise unknown_name("quantity for `also`:", str(name), _FURTHER)
     try:
         from CoolProp import CoolProp as coolprop
     except ImportError:
         raise InputError('reference data need CoolProp: pip install "CoolProp>=7"') from None
     substance, state = _open(coolprop, fluid, registry)
-    Tc, Pc, rho_c = state.T_critical(), state.p_critical(), state.rhomolar_critical()
-    lowest = max(state.Ttriple(), state.Tmin())
+    equation = _Equation(coolprop, state, {*further, "cv"} if cv else set(further))
+
     if isinstance(saturation, int | np.integer):
-        low, high = _grid("saturation_range", saturation_range)
-        if not 0 <= saturation <= MAX_ROWS or not max(low, lowest / Tc) <= high < 1:
-            raise InputError(
-                f"give 0 to {MAX_ROWS} saturation points, in a range from T/Tc = {lowest / Tc:.4g} to below 1"
-            )
-        temperatures = np.linspace(max(lowest, low * Tc), high * Tc, saturation).tolist()
+        boiling = equation.evenly_spaced(saturation, saturation_range)
     else:
-        temperatures = [reduced * Tc for reduced in _grid("saturation", saturation)]
+        boiling = equation.temperatures("saturation", saturation, highest=equation.Tc)
+    supercritical = equation.temperatures("supercritical_T", supercritical_T)
+    liquid = equation.temperatures("liquid_T", liquid_T)
     states = [
-        (T * Tc, P * Pc)
-        for grids in ((supercritical_T, supercritical_P), (liquid_T, liquid_P))
-        for T, P in itertools.product(*(_grid("a grid of T/Tc or P/Pc", grid) for grid in grids))
+        *itertools.product(supercritical, equation.pressures("supercritical_P", supercritical_P)),
+        *itertools.product(liquid, equation.pressures("liquid_P", liquid_P)),
     ]
-    isochore = [reduced * Tc for reduced in _grid("isochore_T", isochore_T)] if cv else []
+    isochore = equation.temperatures("isochore_T", isochore_T) if cv else []
 
-    def reach(inputs: int, first: float, T: float) -> bool:
-        """Move to a state, if the equation holds there."""
-        try:
-            state.update(inputs, first, T)
-        except ValueError:
-            return False
-        return bool(lowest <= T <= state.Tmax() and 0 < state.p() <= state.pmax())
-
-    saturated, single, critical = [], [], []
-    for T in temperatures:
-        if Tc > T and reach(coolprop.QT_INPUTS, 0.0, T):
-            sides = (state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output)
-            saturated.append((T, state.p(), *(side(coolprop.iDmolar) for side in sides)))
-    for T, P in states:
-        if _melting_temperature(coolprop, state, P) <= T and reach(coolprop.PT_INPUTS, P, T):
-            single.append((T, P, state.rhomolar(), state.cvmolar()))
-    for T in isochore:
-        if Tc < T and reach(coolprop.DmolarT_INPUTS, rho_c, T):
-            critical.append((T, state.cvmolar()))
-    series = _series(saturated, single, critical if cv else None, Tc, rho_c)
+    by_state = [equation.saturated(T) for T in boiling]
+    by_state += [equation.single_phase(T, P) for T, P in states]
+    by_state += [equation.on_critical_isochore(T) for T in isochore]
+    if "second_virial" in further:
+        by_state += [equation.dilute(T) for T in sorted({*liquid, *supercritical})]
+    series = _series([point for points in by_state for point in points])
     if critical_point:
-        constants = {"critical_temperature": Tc, "critical_pressure": Pc, "critical_density": rho_c}
+        constants = {
+            "critical_temperature": equation.Tc,
+            "critical_pressure": equation.Pc,
+            "critical_density": equation.rho_c,
+        }
         series += [Series(quantity, value=value) for quantity, value in constants.items()]
-    missing = len(temperatures) + len(states) + len(isochore) - len(saturated) - len(single) - len(critical)
-    notes = [f"left out {missing} states: outside the reference equation's range, or solid"] * bool(missing)
+
+    notes = []
+    if missing := by_state.count([]):
+        notes.append(f"left out {missing} states: outside the reference equation's range, or solid")
+    if equation.without_vapor:
+        notes.append(
+            f"left out the vapour's pressure and density at {len(equation.without_vapor)} temperatures up to "
+            f"{max(equation.without_vapor):.5g} K: the reference equation gives an impossible vapour there, with Z > 1"
+        )
+    if equation.without_tension:
+        notes.append(f"left out {len(equation.without_tension)} surface tensions, which CoolProp does not give")
     citation = coolprop.get_fluid_param_string(state.name(), "BibTeX-EOS")
     origin = f"CoolProp {coolprop.get_global_param_string('version')} ({citation})"
     return Dataset(series, substance, substance.molar_mass or state.molar_mass(), origin, notes)
 
 
-def _series(
-    saturated: list[Any], single: list[Any], isochore: list[Any] | None, Tc: float, rho_c: float
-) -> list[Series]:
-    T, P, liquid, vapor = np.reshape(saturated, (-1, 4)).T
-    series = [
-        Series("vapor_pressure", T, P, P),
-        Series("liquid_density", T, value=liquid),
-        Series("vapor_density", T, value=vapor),
-    ]
-    T, P, rho, cv = np.reshape(single, (-1, 4)).T
-    phase = np.where(Tc > T, np.where(rho > rho_c, "liquid", "vapor"), "")
-    series.append(Series("density", T, P, rho, phase=phase))
-    if isochore is not None:
-        series.append(Series("cv", T, P, cv, phase=phase))
-        T, cv = np.reshape(isochore, (-1, 2)).T
-        series.append(Series("cv", T, value=cv, rho=rho_c))
+class _Equation:
+    """CoolProp's equation for one fluid. Where it does not hold, a state has no points."""
+
+    def __init__(self, coolprop: Any, state: Any, further: set[str]) -> None:
+        self._coolprop = coolprop
+        self._state = state
+        self._further = further
+        self.Tc: float = state.T_critical()
+        self.Pc: float = state.p_critical()
+        self.rho_c: float = state.rhomolar_critical()
+        self._lowest_T: float = max(state.Ttriple(), state.Tmin())
+        self.without_vapor: list[float] = []  # temperatures
+        self.without_tension: list[float] = []
+
+    def evenly_spaced(self, count: int, reduced_range: tuple[float, float]) -> list[float]:
+        ends = _grid("saturation_range", reduced_range)
+        lowest = self._lowest_T / self.Tc
+        if len(ends) != 2 or not 0 <= count <= MAX_ROWS or not max(ends[0], lowest) <= ends[1] < 1:
+            raise InputError(f"give 0 to {MAX_ROWS} saturation points, in a range from T/Tc = {lowest:.4g} to below 1")
+        return list(np.linspace(max(self._lowest_T, ends[0] * self.Tc), ends[1] * self.Tc, count).tolist())
+
+    def temperatures(self, name: str, reduced: Grid, highest: float = math.inf) -> list[float]:
+        grid = _grid(name, reduced)
+        highest = min(highest, self._state.Tmax())
+        # Only what is beyond the equation as T/Tc, and too large to be a mere overshoot, is taken for a temperature.
+        too_large = max(highest / self.Tc, min(self._lowest_T, 10.0))
+        is_too_large = [value >= too_large for value in grid]
+        if any(is_too_large) and (highest <= self.Tc or all(is_too_large)):  # a long grid may well run past T_max
+            raise InputError(
+                f"{name} is in T/Tc, and {max(grid):g} is far outside the reference equation's range. "
+                f"Divide temperatures in K by Tc = {self.Tc:.6g} K"
+            )
+        return [value * self.Tc for value in grid]
+
+    def pressures(self, name: str, reduced: Grid) -> list[float]:
+        grid = _grid(name, reduced)
+        if grid and min(grid) > max(self._state.pmax() / self.Pc, 1000):
+            raise InputError(
+                f"{name} is in P/Pc, and {max(grid):g} is far outside the reference equation's range. "
+                f"Divide pressures in Pa by Pc = {self.Pc:.6g} Pa"
+            )
+        return [value * self.Pc for value in grid]
+
+    def saturated(self, T: float) -> list[_Point]:
+        coolprop, state = self._coolprop, self._state
+        if not (self.Tc > T and self._reach(coolprop.QT_INPUTS, 0.0, T)):
+            return []
+        of_liquid, of_vapor = state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output
+        P = state.p()
+        rho_vapor = of_vapor(coolprop.iDmolar)
+        points = [_Point("liquid_density", T, of_liquid(coolprop.iDmolar))]
+        if _LARGEST_SATURATED_Z * rho_vapor * state.gas_constant() * T > P:
+            points += [_Point("vapor_pressure", T, P, P), _Point("vapor_density", T, rho_vapor)]
+        else:
+            self.without_vapor.append(T)
+        if "enthalpy_of_vaporization" in self._further:
+            enthalpy = of_vapor(coolprop.iHmolar) - of_liquid(coolprop.iHmolar)
+            points.append(_Point("enthalpy_of_vaporization", T, enthalpy))
+        if "surface_tension" in self._further:
+            tension = 0.0
+            with contextlib.suppress(ValueError):  # its correlation is a separate one, which some fluids lack
+                tension = state.surface_tension()
+            if tension > 0:
+                points.append(_Point("surface_tension", T, tension))
+            else:
+                self.without_tension.append(T)
+        return points
+
+    def single_phase(self, T: float, P: float) -> list[_Point]:
+        state = self._state
+        if not (_melting_temperature(self._coolprop, state, P) <= T and self._reach(self._coolprop.PT_INPUTS, P, T)):
+            return []
+        rho = state.rhomolar()
+        phase = "" if self.Tc <= T else "liquid" if rho > self.rho_c else "vapor"
+        methods = {"cv": "cvmolar", **_OF_ONE_PHASE}
+        values = {name: getattr(state, method)() for name, method in methods.items() if name in self._further}
+        return [_Point(name, T, value, P, phase=phase) for name, value in {"density": rho, **values}.items()]
+
+    def on_critical_isochore(self, T: float) -> list[_Point]:
+        if not (self.Tc < T and self._reach(self._coolprop.DmolarT_INPUTS, self.rho_c, T)):
+            return []
+        return [_Point("cv", T, self._state.cvmolar(), rho=self.rho_c)]
+
+    def dilute(self, T: float) -> list[_Point]:
+        if not self._reach(self._coolprop.DmolarT_INPUTS, 1e-12 * self.rho_c, T):
+            return []
+        return [_Point("second_virial", T, self._state.Bvirial())]
+
+    def _reach(self, inputs: int, first: float, T: float) -> bool:
+        """Move to a state, if the equation holds there."""
+        state = self._state
+        try:
+            state.update(inputs, first, T)
+        except ValueError:
+            return False
+        return bool(self._lowest_T <= T <= state.Tmax() and 0 < state.p() <= state.pmax())
+
+
+def _series(points: list[_Point]) -> list[Series]:
+    series = []
+    for quantity in dict.fromkeys(point.quantity for point in points):
+        _, T, value, P, rho, phase = zip(*(point for point in points if point.quantity == quantity), strict=True)
+        series.append(Series(quantity, T=T, P=P, value=value, rho=rho, phase=phase))
     return series
 
 
