@@ -4,6 +4,7 @@ A block (PureOrMixtureData) lists its components, phases, properties, constraint
 (NumValues) gives the variables and the properties by number. A constraint holds for all of them.
 """
 
+import contextlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -19,15 +20,23 @@ from .document import Unusable, number_at, text_at, texts_at
 
 # A system of two components has far fewer of each. The limit keeps the time linear in the size of the file.
 _MAX_DEFINITIONS = 20
-EQUATION = "an equation in place of points is not read"
+_EQUATION = "an equation in place of points is not read"
 
 
 class Skipped(Counter[str]):
     """The number of points that were left out, by reason."""
 
+    @contextlib.contextmanager
+    def if_unusable(self, count: int) -> Iterator[None]:
+        """Count this many points as left out if the body raises Unusable, and go on."""
+        try:
+            yield
+        except Unusable as reason:
+            self[str(reason)] += count
+
     def notes(self) -> list[str]:
         return [
-            f"skipped {count} {'block' if reason == EQUATION else 'point'}{'s' * (count != 1)}: {reason}"
+            f"skipped {count} {'block' if reason == _EQUATION else 'point'}{'s' * (count != 1)}: {reason}"
             for reason, count in self.items()
             if count
         ]
@@ -93,18 +102,18 @@ def components_of(block: Element, compounds: Compounds) -> tuple[Compound, ...]:
     return components
 
 
-def measurements_in(block: Element, compounds: Compounds, skipped: Skipped) -> Iterator[Measurement]:
+def measurements_in(block: Element, compounds: Compounds, skipped: Skipped) -> list[Measurement]:
     """The properties that are given as measured values. The others are counted in `skipped`."""
     reader = _Block(block, compounds)
+    measurements = []
     for definition in block.findall("Property"):
-        entries = reader.entries.pop(text_at(definition, "nPropNumber"), [])
-        try:
-            measurement = reader.measurement(definition, entries, skipped)
-        except Unusable as reason:
-            skipped[str(reason)] += len(entries)
-        else:
-            yield measurement
+        if entries := reader.entries.pop(text_at(definition, "nPropNumber"), []):
+            with skipped.if_unusable(len(entries)):
+                measurements.append(reader.measurement(definition, entries, skipped))
     skipped["the file is damaged where values belong to no property"] += sum(map(len, reader.entries.values()))
+    if block.find("Equation") is not None and block.find("NumValues") is None:
+        skipped[_EQUATION] += 1
+    return [each for each in measurements if len(each)]
 
 
 @attrs.frozen
@@ -147,13 +156,11 @@ class _Block:
 
         rows = []
         for entry in entries:
-            try:
+            with skipped.if_unusable(1):
                 if entry.value.find("PropLimit") is not None:
                     raise Unusable(f"{heading.name} given as an upper or lower limit, not as a value")
                 state = [number_at(entry.variables.get(number), "nVarValue") for number in numbers]
                 rows.append([number_at(entry.value, "nPropValue"), _uncertainty(entry.value, coverage), *state])
-            except Unusable as reason:
-                skipped[str(reason)] += 1
         values, uncertainty, *states = np.reshape(rows, (len(rows), 2 + len(variables))).T
         conditions = [Column(each, np.full(len(rows), value)) for each, value in constraints]
         conditions += [Column(each, column) for each, column in zip(variables, states, strict=True)]

@@ -11,13 +11,11 @@ from xml.etree.ElementTree import Element
 import attrs
 
 from ...catalog.names import composition
-from ...errors import InputError
 from ...models.substance import Substance, name_key
 from ..components import is_called, known_substance
 from .document import Unusable, text_at, texts_at
 from .formulas import has_no_isomers, molar_mass_of
 
-MAX_COMPOUNDS = 1000
 _MAX_SYNONYMS = 50
 
 Lookup = Callable[[str], Substance | None]
@@ -60,8 +58,6 @@ class Compounds:
 
     def __init__(self, root: Element, lookup: Lookup) -> None:
         elements = root.findall("Compound")
-        if len(elements) > MAX_COMPOUNDS:
-            raise InputError(f"the document lists more than the limit of {MAX_COMPOUNDS} compounds; split it")
         entries = [_entry(element, lookup) for element in elements]
         _tell_apart(entries)
         self._by_reference: dict[tuple[str, str], set[Compound]] = {}
@@ -80,10 +76,10 @@ class Compounds:
         candidates = [self._by_reference[each] for each in references if each in self._by_reference]
         if not candidates:
             raise Unusable("the file is damaged where data refer to a compound that it does not list")
-        found = set.intersection(*candidates)
-        if len(found) != 1:
+        found = min(candidates, key=len)
+        if len(found) > 1:
             raise Unusable("the file is damaged where data refer to a number that several compounds have")
-        return found.pop()
+        return next(iter(found))
 
 
 @attrs.define

@@ -22,6 +22,7 @@ MAX_TEXT = 200  # longer texts are cut, since they end up in messages
 _ROOT = "DataReport"
 _SECTIONS = ("Compound", "PureOrMixtureData", "ReactionData")
 _BLANKS = "\ufeff \r\n\t"
+_CLOSE = b"\0"  # stands for the end of an element, and is no character of XML
 _NOT_MARKUP = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 
 
@@ -62,7 +63,7 @@ def number_at(element: Element | None, tag: str) -> float:
 
 
 def _from_xml(text: str) -> Element:
-    from defusedxml import sax
+    from defusedxml import DefusedXmlException, sax
 
     not_ours = InputError("the file is XML or a web page, but not ThermoML; save the table as text or CSV")
     if _ROOT not in text:
@@ -75,9 +76,12 @@ def _from_xml(text: str) -> Element:
     try:
         parser.feed(text)
         parser.close()
+    except InputError:
+        raise
+    except DefusedXmlException:
+        raise InputError("the XML has a DOCTYPE, which may define entities; only plain ThermoML is read") from None
     except (SAXException, ValueError, LookupError) as error:
-        cause = str(error).removeprefix("<unknown>:")[:MAX_TEXT]
-        raise InputError(f"the XML is damaged or defines entities ({cause}); only plain ThermoML is read") from None
+        raise InputError(f"the XML is damaged ({str(error)[:MAX_TEXT].replace('<unknown>:', 'line ')})") from None
     root = handler.tree.close()
     if root.tag != _ROOT:
         raise not_ours
@@ -90,11 +94,16 @@ class _XmlHandler(ContentHandler):
     def __init__(self) -> None:
         super().__init__()
         self.tree = TreeBuilder()
+        self._depth = 0
 
     def startElement(self, name: str, attrs: object) -> None:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:  # the quick count can be misled by a "/>" in a text
+            raise _too_deep()
         self.tree.start(name.rpartition(":")[2], {})
 
     def endElement(self, name: str) -> None:
+        self._depth -= 1
         self.tree.end(name.rpartition(":")[2])
 
     def characters(self, content: str) -> None:
@@ -107,14 +116,9 @@ def _check_xml_limits(text: str) -> None:
     closing_tags = text.count("</")
     _check_size(max(text.count("<") - closing_tags, closing_tags, text.count("=")))
     markup = _NOT_MARKUP.sub(b"", text.encode("ascii", "replace"))
-    characters = np.frombuffer(markup + b" ", np.uint8)
-    brackets = np.flatnonzero(characters == ord("<"))
-    following = characters[brackets + 1]
-    opens = brackets[~np.isin(following, list(b"/?!"))]
-    tag_ends = characters[1:] == ord(">")
-    tag_ends &= characters[:-1] == ord("/")
-    _check_size(int(np.count_nonzero(tag_ends)))
-    _check_depth(opens, np.concatenate([brackets[following == ord("/")], np.flatnonzero(tag_ends)]))
+    for old, new in ((b"<?", b""), (b"<!", b""), (b"</", _CLOSE), (b"/>", _CLOSE)):
+        markup = markup.replace(old, new)
+    _check_depth(_only(b"<" + _CLOSE, markup) == ord("<"))
 
 
 def _from_json(text: str) -> Element:
@@ -160,15 +164,15 @@ def _check_json_limits(text: str) -> None:
     """Count the punctuation before any is parsed, so that a refusal is quick wherever the excess lies."""
     _check_size(text.count(",") + text.count("["))
     _check_size(max(text.count("{"), text.count("}"), text.count("]")))
-    unescaped = text.encode("ascii", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
-    characters = np.frombuffer(unescaped, np.uint8)
-    is_quoted = np.logical_xor.accumulate(characters == ord('"'))
+    marks = _only(b'"[]{}', text.encode("ascii", "replace").replace(b"\\\\", b"").replace(b'\\"', b""))
+    is_quote = marks == ord('"')
+    is_in_string = np.logical_xor.accumulate(is_quote) | is_quote
+    _check_depth(np.isin(marks[~is_in_string], list(b"[{")))
 
-    def unquoted(brackets: bytes) -> NDArray[np.intp]:
-        places = np.concatenate([np.flatnonzero(characters == bracket) for bracket in brackets])
-        return np.compress(~is_quoted[places], places)
 
-    _check_depth(unquoted(b"[{"), unquoted(b"]}"))
+def _only(kept: bytes, text: bytes) -> NDArray[np.uint8]:
+    """The text without all other characters."""
+    return np.frombuffer(text.translate(None, bytes(set(range(256)) - set(kept))), np.uint8)
 
 
 def _check_size(count: int) -> None:
@@ -176,9 +180,12 @@ def _check_size(count: int) -> None:
         raise InputError(f"the document is beyond the limit of {MAX_ELEMENTS:,} elements; split or thin the data")
 
 
-def _check_depth(opens: NDArray[np.intp], closes: NDArray[np.intp]) -> None:
-    """The arguments are the places in the text where a level opens, and where one closes."""
-    closed_before = np.searchsorted(np.sort(closes), np.sort(opens))
-    depths = np.arange(1, len(opens) + 1) - closed_before
-    if depths.max(initial=0) > MAX_DEPTH:
-        raise InputError(f"the document is nested beyond the limit of {MAX_DEPTH} levels")
+def _check_depth(opens: NDArray[np.bool_]) -> None:
+    """For each bracket in turn, `opens` says whether it opens a level or closes one."""
+    _check_size(len(opens) // 2)
+    if np.where(opens, 1, -1).cumsum().max(initial=0) > MAX_DEPTH:
+        raise _too_deep()
+
+
+def _too_deep() -> InputError:
+    return InputError(f"the document is nested beyond the limit of {MAX_DEPTH} levels")

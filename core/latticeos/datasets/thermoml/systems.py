@@ -8,9 +8,8 @@ import numpy as np
 
 from ...quantities import Quantity
 from ..series import Series, with_extras_optional
-from .blocks import EQUATION, Measurement, Skipped, components_of, measurements_in
+from .blocks import Measurement, Skipped, components_of, measurements_in
 from .compounds import Compound, Compounds
-from .document import Unusable
 from .equilibria import EQUILIBRIUM_PROPERTIES, equilibrium_series, piece_of
 from .properties import ACTIVITIES, Context, property_series
 from .states import FRACTIONS
@@ -59,56 +58,62 @@ class Source:
 
     def read(self, order: tuple[Compound, ...], quantities: Mapping[str, Quantity], molar_mass: float | None) -> System:
         """`molar_mass` is the user's, and takes the place of a pure compound's own."""
-        context = Context(order, quantities, (molar_mass or order[0].molar_mass) if len(order) == 1 else None)
         skipped = Skipped(self.skipped)
-        series, pieces, resting_on_formula = [], [], []
-        for measurement in filter(len, self.measurements):
-            name = measurement.heading.name
-            try:
-                if context.is_mixture and name in EQUILIBRIUM_PROPERTIES:
-                    pieces.append(piece_of(measurement, order))
-                    continue
-                series.append(_complete_points(property_series(measurement, context), name, skipped))
-            except Unusable as reason:
-                skipped[str(reason)] += len(measurement)
-            else:
-                resting_on_formula.append(
-                    _needs_molar_mass(measurement, series[-1]) and not (molar_mass or order[0].known)
-                )
-        if context.is_mixture:
-            series += [_complete_points(each, each.row.label, skipped) for each in equilibrium_series(pieces, skipped)]
-            return System(order, _on_one_basis(series, order, skipped), skipped)
-        if not all(resting_on_formula):
-            series = [
-                attrs.evolve(each, optional=rests) for each, rests in zip(series, resting_on_formula, strict=True)
-            ]
-        return System(order, with_extras_optional(series), skipped)
+        if len(order) == 2:
+            series = _mixture_series(self.measurements, Context(order, quantities, None), skipped)
+        else:
+            context = Context(order, quantities, molar_mass or order[0].molar_mass)
+            is_mass_certain = bool(molar_mass or order[0].known)
+            series = _pure_series(self.measurements, context, is_mass_certain, skipped)
+        return System(order, series, skipped)
 
 
 def sources_in(root: Element, compounds: Compounds, skipped: Skipped) -> list[Source]:
     """What belongs to no compound or pair is counted in `skipped`."""
     sources: dict[frozenset[Compound], Source] = {}
     for block in root.findall("PureOrMixtureData"):
-        try:
+        with skipped.if_unusable(len(block.findall("NumValues"))):
             components = components_of(block, compounds)
-        except Unusable as reason:
-            skipped[str(reason)] += len(block.findall("NumValues"))
-            continue
-        source = sources.setdefault(frozenset(components), Source(components))
-        source.measurements += measurements_in(block, compounds, source.skipped)
-        if block.find("Equation") is not None and block.find("NumValues") is None:
-            source.skipped[EQUATION] += 1
+            source = sources.setdefault(frozenset(components), Source(components))
+            source.measurements += measurements_in(block, compounds, source.skipped)
     skipped["data of reactions are not read"] += len(root.findall("ReactionData/NumValues"))
     return list(sources.values())
 
 
-def _needs_molar_mass(measurement: Measurement, series: Series) -> bool:
-    """Whether it is a cv that cannot be read without one. Beside other data, a formula's makes it `optional`."""
+def _pure_series(
+    measurements: list[Measurement], context: Context, is_mass_certain: bool, skipped: Skipped
+) -> list[Series]:
+    """Beside the basic quantities the others are `optional`, and so is a cv that rests on a formula's molar mass."""
+    series = []
+    for measurement in measurements:
+        with skipped.if_unusable(len(measurement)):
+            points = _complete_points(property_series(measurement, context), measurement.heading.name, skipped)
+            series.append(attrs.evolve(points, optional=not is_mass_certain and _is_cv_by_mass(measurement, points)))
+    if not any(each.row.is_basic and not each.optional.all() for each in series):
+        return [attrs.evolve(each, optional=False) for each in series if len(each)]
+    return with_extras_optional(series)
+
+
+def _is_cv_by_mass(measurement: Measurement, series: Series) -> bool:
     is_at_mass_density = np.isnan(series.P).all() and any("kg" in each.heading.unit for each in measurement.conditions)
     return series.quantity == "cv" and bool(series.unit == series.row.mass_unit or is_at_mass_density)
 
 
-def _complete_points(series: Series, name: str, skipped: Skipped) -> Series:
+def _mixture_series(measurements: list[Measurement], context: Context, skipped: Skipped) -> list[Series]:
+    named: list[tuple[str, Series]] = []
+    pieces = []
+    for measurement in measurements:
+        with skipped.if_unusable(len(measurement)):
+            if measurement.heading.name in EQUILIBRIUM_PROPERTIES:
+                pieces.append(piece_of(measurement, context.components))
+            else:
+                named.append((measurement.heading.name, property_series(measurement, context)))
+    named += [(each.row.label, each) for each in equilibrium_series(pieces, skipped)]
+    series = [_complete_points(each, name, skipped, is_mixture=True) for name, each in named]
+    return _on_one_basis(series, context.components, skipped)
+
+
+def _complete_points(series: Series, name: str, skipped: Skipped, is_mixture: bool = False) -> Series:
     """The points that have a value, and all of the state that their quantity needs."""
     row = series.row
     may_be_zero = row.is_signed or row.name == "tie_line"
@@ -117,7 +122,7 @@ def _complete_points(series: Series, name: str, skipped: Skipped) -> Series:
         keep &= series.states(condition) if hasattr(series, condition) else False
     if row.needs_one_of:
         keep &= np.any([series.states(condition) for condition in row.needs_one_of], axis=0)
-    if series.has_composition:
+    if is_mixture:
         keep &= series.states("x") | series.states("y")
     for values in (series.T, series.rho):
         keep &= ~((values <= 0) | (values >= _LARGEST))
