@@ -138,6 +138,7 @@ def test_the_first_name_tells_the_spin_isomer(names, fluid):
         [{"sCommonName": "butenal", "sStandardInChI": f"InChI=1S/C4H6O/b3-2{sign}"} for sign in "+-"],
         [{"sCommonName": "polyglycol", "polymer": {"nNumberAvgMolMass": mass}} for mass in (200, 400)],
         [{"sCommonName": "polystyrene", "polymer": {"nNumberAvgMolMass": mass}} for mass in (2000, 9000)],
+        [{"sCommonName": name} for name in ('N,N"-diamine', "(+)-limonene")],
         [{"sCommonName": "DME", "sFormulaMolec": formula} for formula in ("C4H10O2", "C2H6O")],
     ],
 )

@@ -24,6 +24,7 @@ Lookup = Callable[[str], Substance | None]
 _REFERENCES = ("nCompIndex", "RegNum/nOrgNum", "RegNum/nCASRNum")
 _NOT_COMPONENTS = {"MulticomponentSubstance": "mixtures that are listed as one compound", "ion": "ions"}
 _SPIN_ISOMER = re.compile(r"(?i)\b(?:o-|p-|ortho|para)")
+_UNSAFE_IN_QUOTES = re.compile(r'["$`!\\]')  # a label is offered as --fluid "LABEL", to be pasted into a shell
 _ISOTOPE = re.compile(r"(?i)\d|deuter|trit|heavy|isotop")
 
 
@@ -186,6 +187,8 @@ def _compounds(entries: list[_Entry]) -> list[Compound]:
     bearers_of_substance = Counter(entry.known.name for entry in distinct.values() if entry.known)
 
     def chooses(name: str, entry: _Entry) -> bool:
+        if _UNSAFE_IN_QUOTES.search(name):
+            return False
         if substance := known_substance(name):
             return substance == entry.known and bearers_of_substance[substance.name] == 1
         return bearers[name_key(name)] == 1 and bool(name_key(name))

@@ -22,6 +22,7 @@ MAX_TEXT = 200  # longer texts are cut, since they end up in messages
 _ROOT = "DataReport"
 _SECTIONS = ("Compound", "PureOrMixtureData", "ReactionData")
 _BLANKS = "\ufeff \r\n\t"
+_BLANKS_AND_CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
 _CLOSE = b"\0"  # stands for the end of an element, and is no character of XML
 _NOT_MARKUP = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 
@@ -47,7 +48,9 @@ def text_at(element: Element, path: str) -> str:
 
 
 def texts_at(element: Element, path: str) -> list[str]:
-    texts = [" ".join(each.text[: 10 * MAX_TEXT].split()) for each in element.findall(path) if each.text]
+    texts = [
+        _BLANKS_AND_CONTROLS.sub(" ", each.text[: 10 * MAX_TEXT]).strip() for each in element.findall(path) if each.text
+    ]
     return [text[:MAX_TEXT] for text in texts if text]
 
 
