@@ -17,8 +17,8 @@ import numpy as np
 import latticeos as lo
 from latticeos.catalog import ParameterSet, find_substance, list_substances, write_parameter_file
 from latticeos.catalog.parameter_file import BY_SUBSTANCE, file_name
-from latticeos.fitting.quantities import CV_WEIGHT
 from latticeos.fitting.stability import second_transition
+from latticeos.quantities import BUILT_IN
 
 MODELS = ("sl", "qlf", "kk", "sl+mc", "qlf+mc", "xqlf", "xsl", "kk+crossover", "kk+mc+crossover")
 FOLDER = Path(__file__).parents[1] / "plugins/library/latticeos_library/parameters" / BY_SUBSTANCE
@@ -59,7 +59,7 @@ def job(model: str, data: lo.Dataset, seed: int) -> lo.FitJob:
     if "crossover" in terms:  # cv rises without limit at the critical point only if a20 is positive
         bounds |= {"a20": (1.0, None)} | ({"a21": (0.0, None)} if seed else {})  # a21 < 0 can make cv negative
         on_isochore = np.isnan(data["cv"].P).astype(int)
-        weights["cv"] = _by_group(on_isochore, (CV_SINGLE_PHASE, CV_ISOCHORE)) / CV_WEIGHT * ATTEMPTS[seed]
+        weights["cv"] = _by_group(on_isochore, (CV_SINGLE_PHASE, CV_ISOCHORE)) / BUILT_IN["cv"].weight * ATTEMPTS[seed]
         free = ["v"]
     options = {"objective": "absolute", "weights": weights, "bounds": bounds, "free": free, "seed": seed}
     return lo.FitJob(model, data, options | {"restarts": 2 + 2 * (len(terms) > 3) + 2 * seed})

@@ -42,7 +42,8 @@ def reference_states() -> dict[tuple[str, str], lo.Dataset]:
 def fitted(pair: tuple[str, str], model: str, k: float | None = None) -> lo.FitResult:
     """k follows the bubble pressures alone; the densities are predicted."""
     mixture = lo.mixture([lo.fluid(name, model, None if model == "pr" else LIBRARY) for name in pair])
-    return lo.fit(mixture, reference_states()[pair], fixed={} if k is None else {"k": k})
+    compared = {"vapor_composition": 0, "density": 0}
+    return lo.fit(mixture, reference_states()[pair], fixed={} if k is None else {"k": k}, weights=compared)
 
 
 def scores(result: lo.FitResult) -> list[float]:

@@ -144,8 +144,8 @@ def test_a_mixtures_densities_give_k_back_and_are_never_taken_for_a_fluids():
     with_pure_end = lo.Dataset.from_arrays(**state | {"x": [*X[:-1], 1.0]}, specific_volume=1 / mass_density)
     with pytest.raises(lo.InputError, match="are a mixture's"):
         lo.fit("sl", with_pure_end)
-    with pytest.raises(lo.InputError, match="name a fluid or a molar mass"):
-        lo.fit(GASES, lo.Dataset.from_arrays("methane", **state, mass_density=mass_density))
+    named = lo.Dataset.from_arrays("methane", **state, mass_density=mass_density)
+    assert lo.fit(GASES, named).parameters["k"] == approx(0.06)
 
 
 def test_each_restart_of_a_mixture_is_tried(monkeypatch):
@@ -205,11 +205,14 @@ def test_the_fast_predictions_of_a_fluid_are_those_of_the_table():
     data += lo.Dataset.from_arrays(critical_temperature=304.0, critical_pressure=7.4e6, critical_density=1e4)
     for state in ({"P": 2e7}, {"rho": 100.0}, {"phase": "vapor"}):
         data += lo.Dataset.from_arrays(T=T, cv=np.full(3, 40.0), **state)
+        data += lo.Dataset.from_arrays(T=T, cp=np.full(3, 70.0), speed_of_sound=np.full(3, 600.0), Z=T / 400, **state)
+    data += lo.Dataset.from_arrays(T=T, enthalpy_of_vaporization=50 * T, second_virial=-0.04 / T)
     result = lo.fit(fluid, data, fixed=list(fluid.parameters))
     points, _ = gather(subject_of(fluid, data), LEAST_SQUARES, None, is_caloric_model=False)
-    assert len(points.columns) == 8
-    for name, (quantity, series, _) in points.columns.items():
-        assert result.deviations[name] == approx(quantity.predict(fluid, series) / series.value - 1, abs=1e-8), name
+    assert len(points.columns) == 13
+    for name, (target, _) in points.columns.items():
+        expected = (target.predict(fluid, target.states) - target.series.value) / target.sizes
+        assert result.deviations[name] == approx(expected, abs=1e-8), name
 
 
 def test_a_plugin_adds_an_objective():

@@ -15,37 +15,45 @@ from .output import note
 
 if TYPE_CHECKING:
     from ..datasets import Dataset
+    from ..fitting import FitResult
 
 Panel = Callable[..., object]  # called with ax=
 
 
-def panels_for(fluids: Sequence[Fluid], data: "Dataset") -> list[Panel]:
-    """Those plots on which some of the data would show."""
+def fit_panels(results: Sequence["FitResult"]) -> list[Panel]:
+    """The plots on which the data of fits show. Of a polymer's or a mixture's diagrams, only the first fit's."""
+    from ..plotting import plot
+    from ..plotting.measurements import drawable
+
+    best = results[0]
+    subjects = [result.fluid for result in results]
+    panels = _diagrams(subjects, best.data)
+    shown = {name for names in panels.values() for name in names}
+    others = [name for name in drawable(best.fluid, best.data) if name not in shown]
+    comparable = [name for name in others if all(name in result.deviations for result in results)]
+    return [*panels, *(partial(plot.measurements, subjects, best.data, name) for name in comparable)]
+
+
+def _diagrams(subjects: Sequence[Any], data: "Dataset") -> dict[Panel, tuple[str, ...]]:
+    """Those that are made for certain quantities, each with the quantities that it shows."""
     from ..plotting import plot
 
-    shown: dict[Panel, tuple[str, ...]] = {
-        plot.coexistence: ("liquid_density", "vapor_density"),
-        plot.vapor_pressure: ("vapor_pressure",),
-        plot.isotherms: ("density",),
-    }
-    return [partial(draw, fluids, data) for draw, quantities in shown.items() if any(q in data for q in quantities)]
-
-
-def fit_panels(subject: Any, data: "Dataset") -> list[Panel]:
-    """The plots on which the data of a fit show."""
-    from ..plotting import plot
-
+    subject = subjects[0]
+    shown: dict[Panel, tuple[str, ...]] = {}
     if isinstance(subject, Fluid):
-        return panels_for([subject], data)
-    if not hasattr(subject, "components"):
-        return [partial(plot.pvt, subject, data)]
-    if all(isinstance(part, Fluid) for part in subject.components):
-        if "bubble_pressure" not in data:
-            return []
-        series = data["bubble_pressure"]
-        return [partial(plot.txy if np.ptp(series.value) < 0.005 * series.value.max() else plot.pxy, subject, data)]
-    kinds = {"solubility": None, "swelling": "swelling"}
-    return [partial(plot.solubility, subject, data, quantity=kind) for name, kind in kinds.items() if name in data]
+        shown[partial(plot.coexistence, subjects, data)] = ("liquid_density", "vapor_density")
+        shown[partial(plot.vapor_pressure, subjects, data)] = ("vapor_pressure",)
+        shown[partial(plot.isotherms, subjects, data)] = ("density",)
+    elif not hasattr(subject, "components"):
+        shown[partial(plot.pvt, subject, data)] = ("density",)
+    elif not all(isinstance(part, Fluid) for part in subject.components):
+        shown[partial(plot.solubility, subject, data)] = ("solubility",)
+        shown[partial(plot.solubility, subject, data, quantity="swelling")] = ("swelling",)
+    elif "bubble_pressure" in data:
+        P = data["bubble_pressure"].value
+        diagram = plot.txy if np.ptp(P) < 0.005 * P.max() else plot.pxy
+        shown[partial(diagram, subject, data)] = ("bubble_pressure", "vapor_composition")
+    return {panel: names for panel, names in shown.items() if any(name in data for name in names)}
 
 
 def save_figure(path: Path, panels: Sequence[Panel]) -> None:

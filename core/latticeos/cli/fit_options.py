@@ -91,7 +91,9 @@ class BinaryOptions(OptionGroup):
 
 @dataclasses.dataclass(frozen=True)
 class FitOptions(OptionGroup):
-    free: Annotated[list[str] | None, _many("--free", metavar="NAMES", help="Vary these parameters too.")] = None
+    free: Annotated[
+        list[str] | None, _many("--free", metavar="NAMES", help="Vary these too; a component's as CO2.r.")
+    ] = None
     fixed: Annotated[
         list[str] | None, _many("--fixed", "--fix", "--set", metavar="NAME[=VALUE]", help="Hold a parameter.")
     ] = None

@@ -49,6 +49,8 @@ def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: An
         value = None
     else:
         value = floats(name, arrays[name])
+    if len(row.repeats) == 1 and {"bubble_pressure", "dew_pressure"} <= arrays.keys():  # x is one's, and y the other's
+        state = {key: each for key, each in state.items() if key.removesuffix("_mass") not in row.takes}
     if "T" in row.repeats and "T" not in state:  # a cloud point's temperature
         state["T"] = value
         value = None
@@ -57,7 +59,9 @@ def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: An
     if missing := [key for key in row.needs if key not in state and FRACTIONS.get(key) not in state]:
         hint = "; saturated densities are liquid_density and vapor_density" if row.name == "density" else ""
         raise InputError(f"{name} needs {' and '.join(missing)}{hint}")
-    series = Series(row.name, value=value, unit=unit, uncertainty=uncertainty, row=row, **state)
+    # Version 0.1 took such densities and fitted a mixture without them. Its fits keep their results.
+    optional = row.name == "density" and "x" in state
+    series = Series(row.name, value=value, unit=unit, uncertainty=uncertainty, optional=optional, row=row, **state)
     given = ~np.isnan(series.value)
     for message, fault in _faults(name, series):
         if (fault & given).any():

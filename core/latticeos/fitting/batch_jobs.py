@@ -70,11 +70,11 @@ class BatchFit:
 
     @functools.cached_property
     def _subject(self) -> Subject:
-        return subject_of(self.fluid, Dataset())
+        return subject_of(self.fluid, self.job.data if isinstance(self.job.data, Dataset) else Dataset())
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        return self._subject.by_name(self._subject.values)
+        return self._subject.by_name(self._subject.reported(self._subject.values, self.free))
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
@@ -137,11 +137,13 @@ def _plain(value: Any) -> Any:
 def key_of(model: Model | Fitted, data: Dataset, subject: Subject, options: Mapping[str, Any]) -> str:
     """A digest of all that shapes a fit. The equation enters as it was traced, so an edited term changes it too."""
     shaping = [_version(), model, data, options]
-    if isinstance(subject, PolymerSubject):  # its equation is not that of the model's fluids
+    if isinstance(subject.core, PolymerSubject):  # its equation is not that of the model's fluids
         typical = {name: typical_value(spec) for name, spec in subject.table.specs.items()}
         shaping.append(subject.build(typical | subject.values))
     elif isinstance(model, Mixture):  # the order of the components that the data name
         shaping.append(subject.data)
+    if subject.core is not subject:
+        shaping.append(_declarations(subject.table.specs))
     return hashlib.sha256(json.dumps(_identity(shaping)).encode()).hexdigest()
 
 

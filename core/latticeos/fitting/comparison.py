@@ -1,5 +1,6 @@
 """Rank models by how well they predict points that they were not fitted to."""
 
+import contextlib
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -8,20 +9,19 @@ import attrs
 import numpy as np
 
 from ..arrays import Array
-from ..datasets import Dataset
 from ..errors import InputError, LatticeosError
 from ..models import Model
 from ..models import model as compose
 from ..models.display import Rows, html_table, text_table
 from ..plugin_api.registry import Registry
-from .entry import as_dataset, fit, whole_number
+from ..quantities import CRITICAL
+from .entry import fit, whole_number
 from .objectives import LEAST_SQUARES, find_objective
 from .plan import OPTIONS_BY_NAME, listed, options_for, owners
 from .points import Points
-from .quantities import CRITICAL
 from .regression import Progress
 from .result import FitResult
-from .subjects import Fitted, Subject, kind_of_model, label_of, subject_of
+from .subjects import Data, Fitted, Subject, as_datasets, kind_of_model, label_of, subject_of
 from .weighting import gather
 
 ByQuantity: TypeAlias = Mapping[str, Array]
@@ -63,11 +63,7 @@ def _deal(points: Points, n_folds: int, seed: int) -> ByQuantity:
 
     A state's properties stay together. Quantities that are not scored are left out.
     """
-    conditions = [np.nan_to_num(points.T)]
-    for condition in ("P", "x"):
-        quantities = [column.quantity for column in points.columns.values()]
-        names = [each.name for each in quantities if condition in (*each.needs, *each.needs_one_of)]
-        conditions.append(np.where(np.isin(points.quantity, names), np.nan_to_num(getattr(points, condition)), 0.0))
+    conditions = [np.nan_to_num(points.T), *map(points.condition, ("P", "x", "y"))]
     states, state_of_point = np.unique(np.column_stack(conditions), axis=0, return_inverse=True)
     random = np.random.default_rng(seed)
     dealt = np.concatenate([random.permutation(n_folds) for _ in range(len(states) // n_folds + 1)])
@@ -84,7 +80,7 @@ def _score(deviations: ByQuantity, folds: ByQuantity) -> float:
     return 100 * float(np.mean([np.where(np.isnan(found), 1.0, abs(found)).mean() for found in scored]))
 
 
-def _uninterrupted_fit(given: Model | Fitted, data: Dataset, options: Mapping[str, Any]) -> FitResult:
+def _uninterrupted_fit(given: Model | Fitted, data: Data, options: Mapping[str, Any]) -> FitResult:
     result = fit(given, data, **options)
     if result.interrupted:
         raise KeyboardInterrupt
@@ -92,7 +88,7 @@ def _uninterrupted_fit(given: Model | Fitted, data: Dataset, options: Mapping[st
 
 
 def _cross_validated(
-    given: Model | Fitted, data: Dataset, folds: ByQuantity, n_folds: int, options: Mapping[str, Any]
+    given: Model | Fitted, data: Data, folds: ByQuantity, n_folds: int, options: Mapping[str, Any]
 ) -> Ranked:
     """Fit all data, and then predict each fold by a fit to the others."""
     result = _uninterrupted_fit(given, data, options)
@@ -113,7 +109,7 @@ def _failed(given: Model | Fitted, subject: Subject | InputError, error: object)
     return Ranked(label_of(given), sum(not spec.fixed for spec in specs), math.nan, math.nan, None, str(error))
 
 
-def _subject_or_refusal(given: Model | Fitted, data: Dataset) -> Subject | InputError:
+def _subject_or_refusal(given: Model | Fitted, data: Data) -> Subject | InputError:
     """A model that cannot describe a polymer fails alone. Data that suit no model are the caller's fault."""
     if not isinstance(given, Model):
         return subject_of(given, data)
@@ -126,7 +122,7 @@ def _subject_or_refusal(given: Model | Fitted, data: Dataset) -> Subject | Input
 
 def compare(
     models: str | Model | Fitted | Iterable[str | Model | Fitted],
-    data: Dataset,
+    data: Data,
     *,
     folds: int = 5,
     seed: int = 0,
@@ -137,9 +133,10 @@ def compare(
     """Fit each model, fluid, polymer or mixture, and rank them by k-fold cross-validation.
 
     `options` are those of `fit`. One that names a parameter applies to the models that have it. So that all models
-    face the same data, cv counts only if it is given a weight. The critical point is fitted but not scored.
+    face the same data, cv counts only if it is given a weight, as does all that would need one for any model. The
+    critical point is fitted but not scored.
     """
-    data = as_dataset(data)
+    data = as_datasets(data)
     n_folds = whole_number("folds", folds, 2, 100)
     seed = whole_number("seed", seed, 0)
     items = models.split(",") if isinstance(models, str) else models if isinstance(models, Iterable) else [models]
@@ -148,7 +145,7 @@ def compare(
     usable = [subject for subject in subjects if isinstance(subject, Subject)]
     if not usable:
         return Ranking(_failed(given, refusal, refusal) for given, refusal in zip(chosen, subjects, strict=True))
-    first = usable[0]
+    first = next((subject for subject in usable if subject.keeps_optional), usable[0])
     if other := next((subject for subject in usable if subject.kind is not first.kind), None):
         raise InputError(f"{first.kind.value} cannot be ranked against {other.kind.value}: compare one kind at a time")
 
@@ -160,9 +157,17 @@ def compare(
             if not owners(name, tables):
                 raise InputError(f"none of these models has a parameter {name!r}")
     objective = find_objective(options.get("objective", LEAST_SQUARES.name), registry or first.registry)
-    points, _ = gather(first, objective, options.get("weights"), is_caloric_model=False)
-    unweighted = {name: 0.0 for name in points.names if not points.weight[points.where(name)].any()}
-    weights = unweighted | dict(options.get("weights") or {})
+    freed = []
+    for name in listed(options.get("free")):
+        with contextlib.suppress(InputError):  # it is another model's, or the fit will say what is wrong with it
+            freed.append(first.table.resolve(name))
+    plain = attrs.evolve(objective, uses_uncertainties=False)
+    points, _ = gather(first, plain, options.get("weights"), is_caloric_model=False, freed=freed)
+    # What one model leaves out, all must.
+    partial = {
+        name: weight if weight.any() else 0.0 for name, (_, weight) in points.columns.items() if not weight.all()
+    }
+    weights = dict(options.get("weights") or {}) | partial
     options |= {"weights": weights, "seed": seed, "progress": progress, "registry": registry}
     dealt = _deal(points, n_folds, seed)
 

@@ -10,52 +10,27 @@ from ..models import Fluid
 from ..models.medium import constituent_of
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
+from ..quantities import SATURATION
 from ..solvers.pure import properties
+from .outliers import outliers
 from .plan import Plan
 from .points import Points
-from .quantities import SATURATION
 from .subjects import Fitted, MixtureSubject
 
 _NEGLIGIBLE = 1e-4
-_MOST_NAMED = 3
 _POOR = 0.15  # a mean deviation of bubble pressures; the wrong order of components is then likelier than a poor model
 _NEAR_AND_FAR = np.array([1e-7, 1e-5])  # T/Tc - 1; between these only a singular cv changes
 _FALL = 0.01  # in cv / R; less is noise
 
 
-def _in_order(T: Array, P: Array, found: Array) -> Array:
-    """The indices of the solved points, so that neighbouring states are next to each other."""
-    order = np.lexsort((P, T))
-    return order[np.isfinite(found[order])]
-
-
 def is_systematic(series: Series, found: Array) -> bool:
     """Whether neighbouring deviations are far more alike than random scatter would make them."""
-    errors = found[_in_order(series.T, series.P, found)]
+    errors = found[np.lexsort((series.y, series.x, series.P, series.T))]
+    errors = errors[np.isfinite(errors)]
     if len(errors) < 8 or abs(errors).mean() < _NEGLIGIBLE:
         return False
     durbin_watson = np.square(np.diff(errors)).sum() / np.square(errors).sum()
     return bool(durbin_watson < 2 - 6 / np.sqrt(len(errors) + 6))  # some three standard deviations below 2
-
-
-def _outliers(points: Points, found: Array, Tc: float) -> Iterator[str]:
-    """Points that deviate much more than their neighbours. Near Tc and above, good ones do that too."""
-    calm = (points.weight > 0) & ~(points.T > 0.95 * Tc)
-    for quantity in (*SATURATION, "density"):
-        own = np.flatnonzero(calm & (points.quantity == quantity))
-        own = own[_in_order(points.T[own], points.P[own], found[own])]
-        if len(own) < 6:
-            continue
-        size = abs(np.log1p(found[own]))
-        beside = np.pad(size, 1)
-        usual = np.maximum(np.maximum(beside[:-2], beside[2:]), 2 * np.median(size))
-        if len(odd := own[(size > 0.05) & (size > 5 * usual)]):
-            named = ", ".join(f"{points.T[i]:.6g} K ({100 * found[i]:+.3g} %)" for i in odd[:_MOST_NAMED])
-            more = f" and {len(odd) - _MOST_NAMED} more" if len(odd) > _MOST_NAMED else ""
-            yield (
-                f"{quantity} deviates far more at {named}{more} than nearby: check the data, "
-                "or use the objective 'absolute', which outliers move less"
-            )
 
 
 def _one_sided(points: Points) -> Iterator[str]:
@@ -127,6 +102,8 @@ def _binary_advice(mixture: Mixture, slopes: Sequence[str], points: Points, foun
         yield "this mixing rule is experimental"
     is_constant = not any(mixture.parameters[name] for name in slopes)
     for name in points.names:
+        if points.columns[name].target.own_parameters:
+            continue
         own = (points.quantity == name) & (points.weight > 0) & ~np.isnan(found)
         if slopes and is_constant and _follows_temperature(points.T[own], found[own]):
             yield f"the deviations of {name} follow the temperature: try freeing a slope, as {slopes[0]}"
@@ -137,12 +114,13 @@ def _binary_advice(mixture: Mixture, slopes: Sequence[str], points: Points, foun
 def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float) -> Iterator[str]:
     """Warnings about a fit that has left these deviations. `Tc` is NaN unless it is a fluid's."""
     yield from _unsolved(points, found, Tc)
-    yield from _outliers(points, found, Tc)
+    yield from outliers(points, found, Tc)
     if plan.free:
         yield from _one_sided(points)
     if isinstance(fitted, Fluid):
         yield from _falling_heat_capacity(fitted, [name for name in plan.free if plan.specs[name].caloric])
     elif isinstance(fitted, Polymer):
-        yield from _not_all_melt(plan.subject.data["density"])
-    elif isinstance(plan.subject, MixtureSubject):
-        yield from _binary_advice(fitted, plan.subject.slopes, points, found)
+        if "density" in points.names:
+            yield from _not_all_melt(plan.subject.data["density"])
+    elif isinstance(core := plan.subject.core, MixtureSubject):
+        yield from _binary_advice(fitted, core.slopes, points, found)

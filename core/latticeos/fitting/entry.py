@@ -1,34 +1,32 @@
 """`fit`: its arguments, and the result that it assembles."""
 
-import functools
 import math
 import numbers
-import operator
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..datasets import Dataset
 from ..errors import ConvergenceError, InputError
 from ..models import Fluid
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
+from ..plugin_api.objectives import Objective
 from ..plugin_api.registry import Registry
+from ..quantities import Kind
 from .diagnosis import diagnose
-from .objectives import find_objective
-from .plan import Names, make_plan
+from .objectives import ObjectiveLike, find_objective
+from .plan import Names, listed, make_plan
 from .points import Points
 from .problem import FitProblem
-from .quantities import Kind
+from .property_search import search_for
 from .regression import Progress
 from .result import FitResult
 from .search import Search, Settings
-from .staged_search import StagedSearch
-from .subjects import Fitted, FluidSubject, Subject, Values, subject_of
+from .subjects import Data, Fitted, PropertySubject, Subject, Values, as_datasets, subject_of
 from .uncertainty import Uncertainty, assess
-from .weighting import gather
+from .weighting import gather, is_misleading
 
 _CLASSES = {Kind.FLUID: Fluid, Kind.POLYMER: Polymer, Kind.MIXTURE: Mixture, Kind.SORPTION: Mixture}
 
@@ -40,24 +38,16 @@ def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> i
     return int(value)
 
 
-def as_dataset(data: Any) -> Dataset:
-    if isinstance(data, list | tuple) and data and all(isinstance(part, Dataset) for part in data):
-        data = functools.reduce(operator.add, data)
-    if not isinstance(data, Dataset):
-        raise InputError(f"data must be a Dataset, not {type(data).__name__}: use lo.read_data or Dataset.from_arrays")
-    return data
-
-
 def fit(
     model: Any,
-    data: Dataset,
+    data: Data,
     *,
     start: Fitted | Mapping[str, float] | None = None,
     free: Names = (),
     fixed: Names = (),
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
     weights: Mapping[str, Any] | None = None,
-    objective: str = "least_squares",
+    objective: ObjectiveLike = "least_squares",
     seed: int = 0,
     restarts: int = 2,
     allow_second_transition: bool = False,
@@ -67,18 +57,21 @@ def fit(
     """Fit a model to data. It needs no starting values, and gives the same result for the same seed.
 
     model: terms joined by +, or a fluid, polymer or mixture whose values are the start.
+    data: a dataset, or a list of them.
     start: values to begin from, for any of the parameters.
     free, fixed: names to vary or to hold, against the terms' own choice. `fixed` may map names to values.
     bounds: (low, high) by name, with None for no limit.
     weights: factors on the relative errors by quantity; one number, or one for each point.
-    objective: "least_squares", "absolute" (the sum of average deviations), or the name of a plugin's.
+    objective: "least_squares", "absolute" (the sum of average deviations), the name of a plugin's, an
+        `Objective`, or a function as that takes one.
     restarts: random starts to try beside the terms' hints.
     allow_second_transition: accept, with a warning, an optimum that has a second transition or critical point.
     progress: called with the number of evaluations and the best cost of the present stage.
 
     Ctrl-C returns the best result so far, marked as `interrupted`.
     """
-    data = as_dataset(data)
+    data = as_datasets(data)
+    free, fixed = (list(names) if isinstance(names, Iterator) else names for names in (free, fixed))
     seed = whole_number("seed", seed, 0)
     restarts = whole_number("restarts", restarts, 0, 1000)
     subject = subject_of(model, data, registry, start)
@@ -86,16 +79,28 @@ def fit(
     settings = Settings(chosen, seed, restarts, allow_second_transition, progress)
 
     is_caloric_model = any(spec.caloric for spec in subject.table.specs.values())
-    compared, notes = gather(subject, chosen, weights, is_caloric_model=is_caloric_model)
+    freed = [subject.table.resolve(name) for name in listed(free)]
+    compared, notes = gather(subject, chosen, weights, is_caloric_model=is_caloric_model, freed=freed)
+    named = [
+        subject.table.resolve(name) for name in (*listed(fixed), *listed(start if isinstance(start, Mapping) else ()))
+    ]
+    inherited = subject.values | _inherited(subject, start)
+    if unknown := _without_values(subject, compared, [*inherited, *named]):
+        assert isinstance(subject, PropertySubject)
+        subject = subject.without(unknown)
+        compared = compared.select(~np.isin(compared.quantity, unknown))
+        notes = [note for note in notes if not note.startswith(tuple(f"{name} is compared" for name in unknown))]
+        notes += [f"{name} was left out: its parameters have no values; a weight has them fitted" for name in unknown]
     points = compared.select(compared.weight > 0)
     plan = make_plan(
         subject,
-        inherited=subject.values | _inherited(subject, start),
+        inherited={name: x for name, x in inherited.items() if name in subject.table.specs},
         start=start if isinstance(start, Mapping) else None,
         free=free,
         fixed=fixed,
         bounds=bounds,
-        has_caloric_data=any(points.columns[name].quantity.is_caloric for name in points.names),
+        has_caloric_data=_has_caloric_data(subject, points),
+        resting=subject.resting(points),
     )
     if len(points) < len(plan.free):
         counted = "1 point" if len(points) == 1 else f"{len(points)} points"
@@ -104,10 +109,7 @@ def fit(
             "add data, or fix some"
         )
 
-    if isinstance(subject, FluidSubject):
-        search: Search = StagedSearch(subject, plan, points, settings)
-    else:
-        search = Search(plan, points, settings)
+    search = search_for(plan, points, settings)
     interrupted = False
     try:
         values = search.run()
@@ -118,6 +120,20 @@ def fit(
         notes.insert(0, "interrupted: these are the best values so far" + (f"; they give {fault}" if fault else ""))
     notes += [*subject.notes, *plan.notes, *search.notes]
     return _result(search, values, compared, settings, notes, interrupted)
+
+
+def _without_values(subject: Subject, points: Points, known: Collection[str]) -> list[str]:
+    """The plugins' properties that do not count, and cannot be compared either, for want of a parameter's value."""
+    if not isinstance(subject, PropertySubject):
+        return []
+    idle = [name for name in points.names if not points.columns[name].weight.any()]
+    return [name for name in idle if set(subject.parameters_for(name)) - {*known, *subject.table.defaults}]
+
+
+def _has_caloric_data(subject: Subject, points: Points) -> bool:
+    """A secondary quantity has been judged already, where it got its weight."""
+    caloric = [target for name in points.names if (target := points.columns[name].target).row.is_caloric]
+    return any(each.row.is_secondary or not is_misleading(each.series, subject.data).all() for each in caloric)
 
 
 def _inherited(subject: Subject, start: object) -> Values:
@@ -144,6 +160,12 @@ def _uncertainty(problem: FitProblem, x: Array, used: Array) -> Uncertainty:
     return assess(problem.variables, x, residuals, jacobian, problem.points.quantity[used])
 
 
+def _cost(problem: FitProblem, objective: Objective, residuals: Array) -> float:
+    if objective.function:
+        return problem.custom_cost(residuals)
+    return float(100 * abs(residuals).sum() if objective.absolute else residuals @ residuals)
+
+
 def _result(
     search: Search, values: Values, points: Points, settings: Settings, notes: list[str], interrupted: bool
 ) -> FitResult:
@@ -161,19 +183,21 @@ def _result(
     residuals = problem.residuals(x)
     spread = _uncertainty(problem, x, used=(points.weight > 0) & ~np.isnan(found))
     diagnosis = diagnose(plan, fitted, points, found, predictor.critical_temperature(trial))
+    reported = subject.reported(values, plan.free)
     return FitResult(
         fluid=fitted,
         title=f"{subject.title(fitted)}, {objective.name.replace('_', ' ')} objective",
-        parameters=subject.by_name(values),
-        units={name: spec.unit for name, spec in plan.specs.items()},
+        parameters=subject.by_name(reported),
+        units={name: plan.specs[name].unit for name in reported},
         standard_errors=subject.by_name(spread.standard_errors),
         correlations=spread.correlations,
         data=subject.data,
         deviations={name: found[points.where(name)] for name in points.names},
         objective=objective.name,
-        cost=float(100 * abs(residuals).sum() if objective.absolute else residuals @ residuals),
+        cost=_cost(problem, objective, residuals),
         warnings=[*notes, *predictor.notes(trial), *diagnosis, *spread.warnings],
         seed=settings.seed,
         interrupted=interrupted,
         not_fitted=tuple(name for name in points.names if not points.weight[points.where(name)].any()),
+        compared={name: points.columns[name].target.series for name in points.names},
     )

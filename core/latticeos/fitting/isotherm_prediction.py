@@ -1,4 +1,4 @@
-"""The fast predictor, for a pure fluid's saturation, densities, cv and critical point.
+"""The fast predictor, for a pure fluid's built-in quantities.
 
 Each trial is solved from scratch on its isotherms, with no phase map and no warm start that could follow a wrong
 root. No solver is differentiated: parameters are varied at fixed T and rho, and equilibrium gives the rest.
@@ -16,15 +16,15 @@ from ..models.assembly import Terms
 from ..models.constituent import make_surface
 from ..models.energy import Energy
 from ..models.fluids import definition_of
-from ..models.ideal_gas import IdealGas
 from ..plugin_api.parameters import shared_by
+from ..quantities import CRITICAL, SATURATION, Scale
 from ..solvers.pure import iterations, properties
 from ..solvers.pure.critical import main_survey
 from ..solvers.pure.isotherms import COARSE_GRID, Isotherms
 from ..solvers.pure.surface import Surface, state
 from .points import Points
 from .prediction import Prediction, Predictor
-from .quantities import CRITICAL, SATURATION
+from .state_formulas import FORMULAS, IdealProperties, Phase
 
 PULL = 20.0  # how hard data above the model's Tc pull it up
 _BESIDE_CRITICAL = np.geomspace(0.25, 3, 80)  # rho / rho_c
@@ -32,6 +32,7 @@ _JUST_ABOVE = 1 + 4e-15  # times Tc; an imposed critical point is singular, and 
 _SAME_CRITICAL_POINT = 0.25  # in ln T and ln rho; a longer way from the guess may have led to another
 _ROUNDING_OF_SLOPE = 1e-12
 _ROUNDING_OF_GIBBS = 1e-9  # over RT
+_VAPORIZATION = "enthalpy_of_vaporization"
 _DENSEST, _THINNEST = 1e30, 1e-300  # mol/m3; the roots nearest to these are the liquid and the vapour
 
 
@@ -96,7 +97,7 @@ class IsothermPredictor(Predictor[IsothermTrial]):
         self,
         model: Model,
         points: Points,
-        ideal_gas: IdealGas | None,
+        substance: IdealProperties,
         *,
         pulls_up: bool,
         grid: Array = COARSE_GRID,
@@ -111,20 +112,27 @@ class IsothermPredictor(Predictor[IsothermTrial]):
         self._pull = PULL if pulls_up else 0.0
         self._grid = grid
 
-        is_cv = points.quantity == "cv"
-        is_saturated_cv = is_cv & np.isnan(points.P) & np.isnan(points.rho)
-        self._cv = np.flatnonzero(is_cv)
-        self._cv_ideal = ideal_gas.cp(points.T[self._cv]) - R if ideal_gas else np.nan
+        self._substance = substance
+        is_of_phase = np.isin(points.quantity, list(FORMULAS))
+        has_no_density = is_of_phase & np.isnan(points.rho)
+        is_of_saturated_phase = has_no_density & np.isnan(points.P)
+        is_vapor = (points.quantity == "vapor_density") | (is_of_phase & (points.phase == "vapor"))
+        is_on_curve = np.isin(points.quantity, [*SATURATION, _VAPORIZATION]) | is_of_saturated_phase
+        self._of_phase = {name: points.where(name) for name in points.names if name in FORMULAS}
+        self._cv_ideal = np.full(len(points), np.nan)
+        for name, own in self._of_phase.items():
+            if substance.gas and points.columns[name].target.row.needs_ideal_gas:
+                self._cv_ideal[own] = substance.gas.cp(points.T[own]) - R
         self._critical = [points.where(quantity) for quantity in CRITICAL]
-        self._saturated = np.flatnonzero(np.isin(points.quantity, SATURATION) | is_saturated_cv)
+        self._virial = points.where("second_virial")
+        self._saturated = np.flatnonzero(is_on_curve)
         self._is_pressure = (points.quantity == "vapor_pressure")[self._saturated]
-        self._is_vapor = ((points.quantity == "vapor_density") | (is_cv & (points.phase == "vapor")))[self._saturated]
-        self._single = np.flatnonzero(
-            (points.quantity == "density") | (is_cv & ~is_saturated_cv & np.isnan(points.rho))
-        )
+        self._is_vaporization = (points.quantity == _VAPORIZATION)[self._saturated]
+        self._is_vapor = is_vapor[self._saturated]
+        self._single = np.flatnonzero((points.quantity == "density") | (has_no_density & ~is_of_saturated_phase))
         # A measured density shows its phase. Following that root keeps residuals smooth as the model's Psat moves.
         labelled = np.select([points.phase == "liquid", points.phase == "vapor"], [_DENSEST, _THINNEST], np.nan)
-        self._nearest_to = np.where(is_cv, labelled, points.value)[self._single]
+        self._nearest_to = np.where(is_of_phase, labelled, points.value)[self._single]
 
         self.T_sat, places = np.unique(np.r_[points.T[self._saturated], T_extra], return_inverse=True)
         self._column, self.extra_columns = np.split(places, [len(self._saturated)])
@@ -265,12 +273,33 @@ class IsothermPredictor(Predictor[IsothermTrial]):
         found[:, self._saturated] = np.where(self._is_pressure, saturated.ln_P[:, self._column], ln_densities)
         for indices, value in zip(self._critical, variations.critical, strict=True):
             found[:, indices] = np.log(value)[:, None]
-        if len(self._cv):
-            helmholtz = self._equation.batch(properties.helmholtz, 2)
-            rho = np.exp(found[:, self._cv])
-            _, _, _, a_t, a_tt, _ = helmholtz(self._points.T[self._cv], rho, *variations.columns[:, :, None])
-            found[:, self._cv] = self._cv_ideal - R * (2 * a_t + a_tt)
+        for name, own in self._of_phase.items():
+            values = FORMULAS[name](self._phase(own, found[:, own], variations))
+            is_logarithmic = self._points.columns[name].target.scale is Scale.LOGARITHMIC
+            found[:, own] = np.log(values) if is_logarithmic else values
+        if self._is_vaporization.any():
+            own = self._saturated[self._is_vaporization]
+            columns = self._column[self._is_vaporization]
+            vapor = self._phase(own, saturated.ln_vapor[:, columns], variations)
+            liquid = self._phase(own, saturated.ln_liquid[:, columns], variations)
+            found[:, own] = vapor.residual_enthalpy() - liquid.residual_enthalpy()
+        if len(self._virial):
+            found[:, self._virial] = self._second_virial(trial, variations)
         return found
+
+    def _second_virial(self, trial: IsothermTrial, variations: Variations) -> Array:
+        T = self._points.T[self._virial]
+        surfaces = [trial.surface]
+        n_own = len(variations.columns) - 2 * self._energy.has_transform  # the inner critical point follows these
+        for values in variations.columns.T[1:].tolist():
+            surfaces.append(make_surface(self._energy, values[:n_own], values[n_own:] if self._searched else ()))
+        return np.array([properties.virial_coefficient(surface, T, 2) for surface in surfaces])
+
+    def _phase(self, indices: Array, ln_rho: Array, variations: Variations) -> Phase:
+        """Of these points, with a row for each set of parameters."""
+        T = self._points.T[indices]
+        derivatives = self._equation.batch(properties.helmholtz, 2)(T, np.exp(ln_rho), *variations.columns[:, :, None])
+        return Phase(T, self._cv_ideal[indices], self._substance.molar_mass, *derivatives)
 
     def _stand_in(self, trial: IsothermTrial, variations: Variations, saturated: Saturated) -> None:
         """Fill in the states above the trial's Tc from the critical isochore."""

@@ -8,9 +8,16 @@ from ..constants import R
 from ..datasets import Dataset
 from ..errors import InputError
 from ..plugin_api.terms import Constants
+from ..quantities import SATURATION
 
 _MEASURED = {"Tc": "critical_temperature", "Pc": "critical_pressure", "rho_c": "critical_density"}
 _TYPICAL_PC, _TYPICAL_OMEGA = 4e6, 0.2
+
+
+def firm_part(data: Dataset) -> Dataset:
+    """The points that are not `optional`, unless there are none. The others must not move a fit's start."""
+    firm = data.subset({name: ~series.optional for name, series in data.series.items()})
+    return firm if len(firm) else data
 
 
 def measured_constants(data: Dataset) -> dict[str, float]:
@@ -42,7 +49,7 @@ def starting_constants(data: Dataset, known: dict[str, float]) -> Constants:
 
 
 def _critical_temperature(data: Dataset, line: np.ndarray | None) -> float:
-    saturated = [data[q].T.max() for q in ("vapor_pressure", "liquid_density", "vapor_density") if q in data]
+    saturated = [data[q].T.max() for q in (*SATURATION, "enthalpy_of_vaporization") if q in data]
     if not saturated:
         T = np.concatenate([series.T for series in data.series.values()])
         dense = (

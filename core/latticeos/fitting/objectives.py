@@ -1,27 +1,61 @@
-"""The two general objectives, and the search for a plugin's by its name."""
+"""The two general objectives, a plugin's by its name, and a function of the user's."""
 
-from ..errors import PluginError, unknown_name
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, UnknownNameError, unknown_name
+from ..plugin_api.loading import describe_fault
 from ..plugin_api.objectives import Objective
 from ..plugin_api.registry import Registry, default_registry
+
+ObjectiveLike: TypeAlias = str | Objective | Callable[[Mapping[str, Any]], Any]
 
 LEAST_SQUARES = Objective(name="least_squares", uses_uncertainties=True)
 ABSOLUTE = Objective(name="absolute", absolute=True)
 
 
-def find_objective(name: str, registry: Registry) -> Objective:
-    """The objective of this name. An objective suits any model, so the installed plugins serve any registry."""
+def find_objective(given: ObjectiveLike, registry: Registry) -> Objective:
+    """An objective suits any model, so the installed plugins serve any registry."""
+    if isinstance(given, Objective):
+        return given
+    if callable(given):
+        name = getattr(given, "__name__", "")
+        return Objective(name=name if name.isidentifier() else "custom", function=given)
     general = {objective.name: objective for objective in (LEAST_SQUARES, ABSOLUTE)}
-    if isinstance(name, str) and name in general:
+    name = str(given)
+    if name in general:
         return general[name]
     known = list(general)
     for source in (registry, default_registry()):
-        owners = {objective: plugin for plugin, objective in source.objectives if objective.name == name}
-        if len(owners) > 1:
-            raise PluginError(
-                f"the objective {name!r} is given by {' and by '.join(map(str, owners.values()))}. "
-                "Uninstall one, or name it in LATTICEOS_BLOCK_PLUGINS."
-            )
-        if owners:
-            return next(iter(owners))
-        known += [objective.name for _, objective in source.objectives]
-    raise unknown_name("objective", str(name), dict.fromkeys(known))
+        try:
+            found: Objective = source.find("objective", name)[1]
+        except UnknownNameError:
+            known += [objective.name for _, objective in source.objectives]
+        else:
+            return found
+    raise unknown_name("objective", name, dict.fromkeys(known), registry.absences())
+
+
+def cost_by_function(objective: Objective, errors: Mapping[str, Array]) -> float:
+    """Infinite where the function gives no finite number."""
+    assert objective.function is not None
+    try:
+        with np.errstate(all="ignore"):
+            returned = objective.function(errors)
+    except Exception as error:
+        raise InputError(
+            f"the objective {objective.name!r} failed: {describe_fault(error)}. "
+            f"It is given one argument, a mapping from {', '.join(errors)} to arrays of errors"
+        ) from error
+    try:
+        found = np.asarray(returned)
+    except ValueError:  # arrays of several lengths
+        found = np.array(None)
+    if found.dtype.kind not in "fiu" or not found.size:
+        raise InputError(f"the objective {objective.name!r} must return a number or an array, not {returned!r:.80}")
+    cost = float(np.square(found).sum() if found.ndim else found)
+    return cost if math.isfinite(cost) else math.inf

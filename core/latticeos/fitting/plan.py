@@ -127,8 +127,12 @@ def make_plan(
     fixed: Names,
     bounds: Mapping[str, Any] | None,
     has_caloric_data: bool,
+    resting: Collection[str],
 ) -> Plan:
-    """Plan a fit. Values that are `inherited` from an earlier set give way to the bounds, unlike those of `start`."""
+    """Plan a fit. Values that are `inherited` from an earlier set give way to the bounds, unlike those of `start`.
+
+    The `resting` parameters are held unless they are freed, however they are declared.
+    """
     table = subject.table
     specs = _bounded(table, bounds)
     bounded = _resolved(table, bounds)
@@ -153,7 +157,7 @@ def make_plan(
         is_known = name in given or name in fallback
         if name in held and not is_known:
             raise InputError(f"{name} is fixed but has no value: give one, as in fixed={{{name!r}: ...}}")
-        if name in held or name in followers:
+        if name in held or name in followers or (name in resting and is_known and name not in freed):
             continue
         if name in freed or not spec.fixed or (spec.caloric and has_caloric_data):
             varied.append(name)

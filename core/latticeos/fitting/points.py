@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from ..arrays import Array
-from ..datasets import Series
 from ..plugin_api.objectives import Objective
-from .quantities import CRITICAL, Quantity, Scale
+from ..quantities import CRITICAL, Scale
+from .targets import Target
 
 _THINNED_ABOVE = 1.5  # times the number to keep; fewer points are not worth thinning
 
@@ -17,8 +17,7 @@ _THINNED_ABOVE = 1.5  # times the number to keep; fewer points are not worth thi
 class Column(NamedTuple):
     """The points of one quantity, and the factor on each one's error."""
 
-    quantity: Quantity
-    series: Series
+    target: Target
     weight: Array
 
 
@@ -28,6 +27,7 @@ class Points:
 
     index: the point's place in the series of its column.
     value: NaN for a measured 0, which has no relative error.
+    size: what its error is divided by.
     weight: multiplies its error in a sum of squares. share: does so in a sum of average absolute errors.
     """
 
@@ -37,9 +37,9 @@ class Points:
     T: Array
     P: Array
     rho: Array
-    x: Array
     phase: Array
     value: Array
+    size: Array
     weight: Array
     share: Array
 
@@ -47,7 +47,7 @@ class Points:
     def of(cls, columns: Sequence[Column]) -> "Points":
         each = [_arrays(column) for column in columns]
         joined = {name: np.concatenate([arrays[name] for arrays in each]) for name in each[0]}
-        return cls({column.quantity.name: column for column in columns}, **joined)
+        return cls({column.target.name: column for column in columns}, **joined)
 
     def __len__(self) -> int:
         return len(self.T)
@@ -61,9 +61,18 @@ class Points:
         """The indices of the points of these quantities."""
         return np.flatnonzero(np.isin(self.quantity, names))
 
+    def condition(self, name: str) -> Array:
+        """Such as P or x; 0 for the points that it does not describe."""
+        found = np.zeros(len(self))
+        for quantity, (target, _) in self.columns.items():
+            if name in target.conditions:
+                own = self.where(quantity)
+                found[own] = np.nan_to_num(getattr(target.series, name)[self.index[own]])
+        return found
+
     def on_scale(self, scale: Scale) -> Array:
         """A mask of the points that are compared in this way."""
-        return np.isin(self.quantity, [name for name, column in self.columns.items() if column.quantity.scale is scale])
+        return np.isin(self.quantity, [name for name, column in self.columns.items() if column.target.scale is scale])
 
     def weights_under(self, objective: Objective) -> Array:
         return self.share if objective.absolute else self.weight
@@ -88,16 +97,18 @@ class Points:
 
 def _arrays(column: Column) -> dict[str, Array]:
     """One column's part of the fields of `Points`."""
-    quantity, series, weight = column
+    target, weight = column
+    series = target.series
     n_averaged = max(int(np.count_nonzero(weight)), 1)
-    if quantity.name in CRITICAL:
+    if target.name in CRITICAL:
         n_averaged *= len(CRITICAL)  # together they count as one quantity
-    has_error = (series.value != 0) | (quantity.scale is Scale.DIFFERENCE)
+    has_error = (target.sizes != 0) & ~((series.value == 1) & (target.scale is Scale.ODDS))
     return {
-        "quantity": np.full(len(series), quantity.name),
+        "quantity": np.full(len(series), target.name),
         "index": np.arange(len(series)),
-        **{name: getattr(series, name) for name in ("T", "P", "rho", "x", "phase")},
+        **{name: getattr(series, name) for name in ("T", "P", "rho", "phase")},
         "value": np.where(has_error, series.value, np.nan),
+        "size": target.sizes,
         "weight": np.where(has_error, weight, 0.0),
         "share": np.where(has_error, weight / n_averaged, 0.0),
     }

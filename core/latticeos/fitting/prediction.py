@@ -8,9 +8,9 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import Array, quiet
-from ..errors import InputError, LatticeosWarning
+from ..errors import InputError, LatticeosWarning, NoSolutionError
+from ..quantities import Scale
 from .points import Points
-from .quantities import Scale
 from .subjects import Subject
 
 Trial = TypeVar("Trial")
@@ -69,23 +69,27 @@ class DirectPredictor(Predictor[DirectTrial]):
         self._subject = subject
         self._points = points
         self._bounds = np.array([spec.bounds for spec in subject.table.specs.values()]).reshape(-1, 2).T
-        self._series = {name: points.columns[name].series[points.index[points.where(name)]] for name in points.names}
+        self._states = {
+            name: points.columns[name].target.states.pick(points.index[points.where(name)]) for name in points.names
+        }
 
     @quiet
     def solve(self, values: Array) -> DirectTrial | None:
         inside = np.clip(values, *self._bounds).tolist()  # rounding may have crossed a bound
         try:
             built = self._subject.build(dict(zip(self._subject.table.specs, inside, strict=True)))
-        except InputError:
+        except (InputError, NoSolutionError):
             return None
         found = np.empty(len(self._points))
         with warnings.catch_warnings(record=True) as caught:  # only those of the last trial are of interest
             warnings.simplefilter("always", LatticeosWarning)
-            for name, series in self._series.items():
-                quantity = self._points.columns[name].quantity
-                predicted = quantity.predict(built, series)
-                is_logarithmic = quantity.scale is Scale.LOGARITHMIC
-                found[self._points.where(name)] = np.log(predicted) if is_logarithmic else predicted
+            for name, states in self._states.items():
+                target = self._points.columns[name].target
+                try:
+                    predicted = target.predict(built, states)
+                except NoSolutionError:  # such as a fluid without a critical point
+                    predicted = np.nan
+                found[self._points.where(name)] = np.log(predicted) if target.scale is Scale.LOGARITHMIC else predicted
         return DirectTrial(found, list(dict.fromkeys(str(warning.message) for warning in caught)))
 
     def at(self, trial: DirectTrial) -> Array:

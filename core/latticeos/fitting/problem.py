@@ -1,5 +1,7 @@
 """The fitting problem: the weighted residuals of the points, and their Jacobian."""
 
+import functools
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,10 +9,11 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..plugin_api.objectives import Objective
+from ..quantities import Scale
+from .objectives import cost_by_function
 from .plan import Plan
 from .points import Points
 from .prediction import Predictor
-from .quantities import Scale
 from .regression import Variables
 
 _FAR = 0.7  # in ln(calculated / measured). Beyond it errors grow with the logarithm, so a poor start stays tame.
@@ -31,6 +34,11 @@ def _bounded_error(relative: Array) -> Array:
     return np.where(abs(relative) > 1, 2 * np.sign(relative) - 1 / relative, relative)
 
 
+def _ln_odds(fraction: Array) -> Array:
+    inside = np.clip(fraction, 1e-300, 1 - 1e-16)
+    return np.asarray(np.log(inside / (1 - inside)))
+
+
 class FitProblem:
     """`values` holds every parameter that the predictor takes, in its order. Those that the plan frees vary."""
 
@@ -41,13 +49,15 @@ class FitProblem:
         self.points = points
         self.variables = Variables({name: plan.specs[name] for name in plan.free if name in values}, values)
         self.weights = points.weights_under(objective)
+        self._objective = objective
         self._plan = plan
         self._names = list(values)
         self._values = np.array(list(values.values()))
         self._free = [self._names.index(name) for name in self.variables.names]
         self._is_logarithmic = points.on_scale(Scale.LOGARITHMIC)
         self._is_bounded = points.on_scale(Scale.BOUNDED)
-        self._is_difference = points.on_scale(Scale.DIFFERENCE)
+        self._is_difference = points.on_scale(Scale.DIFFERENCE) | points.on_scale(Scale.SIGNED)
+        self._is_odds = points.on_scale(Scale.ODDS)
         self._exponent = np.where(np.isin(points.quantity, objective.reciprocal), -1.0, 1.0)
         self._latest_x: bytes | None = None
         self._latest_trial: Any = None
@@ -69,11 +79,13 @@ class FitProblem:
         return self._latest_trial
 
     def _deviations(self, values: Array) -> Array:
-        return np.where(self._is_difference, values - self.points.value, values / self.points.value - 1)
+        measured = self.points.value
+        found = np.where(self._is_difference, (values - measured) / self.points.size, values / measured - 1)
+        return np.where(self._is_odds, _ln_odds(values) - _ln_odds(measured), found) if self._is_odds.any() else found
 
     @quiet
     def deviations(self, trial: Any) -> Array:
-        """calculated / measured - 1, or of a fraction the difference; NaN where the model has no such state."""
+        """calculated / measured - 1, or as the quantity's `Scale` says; NaN where the model has no such state."""
         found = self.predictor.at(trial)
         return self._deviations(np.where(self._is_logarithmic, np.exp(found), found))
 
@@ -98,6 +110,20 @@ class FitProblem:
         errors = np.where(self._is_bounded[unsolved], _UNSOLVED_IF_BOUNDED, _UNSOLVED)
         residuals[unsolved] = errors * self.weights[unsolved]
         return np.asarray(residuals)
+
+    def custom_cost(self, residuals: Array) -> float:
+        """What the objective's own function makes of these residuals, with any penalties on top."""
+        errors, penalties = np.split(residuals, [len(self.points)])
+        if not np.isfinite(residuals).all():
+            return math.inf
+        by_quantity = {name: errors[indices] for name, indices in self._counted.items()}
+        return cost_by_function(self._objective, by_quantity) + float(penalties @ penalties)
+
+    @functools.cached_property
+    def _counted(self) -> dict[str, Array]:
+        is_counted = self.weights > 0
+        names = self.points.select(is_counted).names
+        return {name: np.flatnonzero(is_counted & (self.points.quantity == name)) for name in names}
 
     def _at_steps(self, x: Array, *steps: Array) -> Array:
         """The residuals at x, and then after each of these steps in each variable."""

@@ -11,6 +11,10 @@ from ..plugin_api.parameters import Parameter
 
 Progress = Callable[[int, float], object]  # (evaluations so far, the best cost of the present stage)
 
+_FIRST_RADIUS = 0.1  # of a trust region, in the optimiser's variables
+_LEAST_GAIN = 1e-8  # relative; the differences that give a Jacobian are no more precise
+_LEAST_NORM = 1e-3  # of the residuals; an exact fit must still leave room to move
+
 
 class Variables:
     """The free parameters as the optimiser sees them: logarithms, or multiples of a typical size."""
@@ -70,14 +74,26 @@ class Optimum(NamedTuple):
 class Minimizer:
     """Runs local searches on one problem, and remembers the best point seen, for the case of Ctrl-C.
 
-    The cost is the sum of squares or, if `absolute`, of absolute values.
+    The cost is the sum of squares; if `absolute`, that of absolute values; or what `custom` makes of the residuals.
     """
 
-    def __init__(self, problem: Problem, absolute: bool = False, on_evaluation: Callable[[float], None] | None = None):
-        self.problem, self.absolute, self._on_evaluation = problem, absolute, on_evaluation
+    def __init__(
+        self,
+        problem: Problem,
+        absolute: bool = False,
+        on_evaluation: Callable[[float], None] | None = None,
+        custom: Callable[[Array], float] | None = None,
+    ) -> None:
+        self.problem = problem
+        self.absolute = absolute
+        self.needs_polishing = absolute or custom is not None
+        self._on_evaluation = on_evaluation
+        self._custom = custom
         self.best = Optimum(math.inf, np.empty(0))
 
     def _cost(self, residuals: Array) -> float:
+        if self._custom:
+            return self._custom(residuals)
         return float(abs(residuals).sum() if self.absolute else residuals @ residuals)
 
     def _residuals(self, x: Array) -> Array:
@@ -117,6 +133,57 @@ class Minimizer:
         return Optimum(self._cost(found.fun), found.x)
 
     def polish(self, x: Array, steps: int) -> Optimum:
+        """From near the optimum of least squares to that of another cost."""
+        return self._least_custom_cost(x, steps) if self._custom else self._least_absolute(x, steps)
+
+    def _least_custom_cost(self, x: Array, steps: int) -> Optimum:
+        """Each step minimises the cost of the linearised residuals in a trust region."""
+        residuals = self._residuals(x)
+        cost = self._cost(residuals)
+        radius = _FIRST_RADIUS
+        jacobian = None
+        for _ in range(steps if len(x) and cost < math.inf else 0):
+            jacobian = self.problem.jacobian(x) if jacobian is None else jacobian
+            step = self._simplex_step(x, residuals, jacobian, radius)
+            promised = cost - self._cost(residuals + jacobian @ step)
+            if promised <= _LEAST_GAIN * abs(cost):
+                break
+            trial = self._residuals(x + step)
+            gain = cost - self._cost(trial)
+            radius = 2 * radius if gain > 0.6 * promised else radius if gain > 0.2 * promised else 0.4 * abs(step).max()
+            if gain > 0:
+                x = x + step
+                residuals = trial
+                cost = self._cost(trial)
+                jacobian = None
+        return Optimum(cost, x)
+
+    def _simplex_step(self, x: Array, residuals: Array, jacobian: Array, radius: float) -> Array:
+        """By Nelder and Mead's method, which takes corners, along directions that each move the residuals alike."""
+        from scipy.optimize import minimize
+
+        variables = self.problem.variables
+        _, singular, vt = np.linalg.svd(jacobian, full_matrices=False)
+        directions = vt.T / np.hypot(singular / max(float(np.linalg.norm(residuals)), _LEAST_NORM), 1 / radius)
+
+        def step_to(z: Array) -> Array:
+            step = directions @ z
+            step *= radius / max(abs(step).max(), radius)
+            return np.asarray(np.clip(x + step, variables.low, variables.high) - x)
+
+        n = len(singular)
+        simplex = np.vstack([np.zeros(n), 0.3 * np.eye(n)])
+        options = {"initial_simplex": simplex, "adaptive": n > 2, "xatol": 1e-7, "fatol": math.inf, "maxfev": 300 * n}
+        with np.errstate(all="ignore"):
+            found = minimize(
+                lambda z: self._cost(residuals + jacobian @ step_to(z)),
+                simplex[0],
+                method="Nelder-Mead",
+                options=options,
+            )
+        return step_to(found.x)
+
+    def _least_absolute(self, x: Array, steps: int) -> Optimum:
         """The least sum of absolute values, by successive linear programs in a trust region."""
         from scipy.optimize import linprog
 

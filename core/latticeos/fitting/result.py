@@ -8,10 +8,9 @@ import attrs
 import numpy as np
 
 from ..arrays import Array
-from ..datasets import Dataset
+from ..datasets import Dataset, Series
 from ..models.display import Rows, html_table, text_table, unit_text
 from .diagnosis import is_systematic
-from .quantities import states_of
 
 _SYSTEMATIC = "The deviations are systematic, so the standard errors, which assume random scatter, are lower limits."
 
@@ -24,7 +23,7 @@ class FitResult:
     parameters, standard_errors: by bare or qualified name; the second holds the `free` ones only.
     correlations: a matrix in the order of `free`.
     deviations: calculated / measured - 1 for each point of `data`, by quantity; NaN where the model has no such state.
-    For "vapor_composition" they are calculated - measured, at each bubble point that states y.
+    The manual names the few quantities, such as "vapor_composition", whose deviations are of another form.
     cost: the objective's value; for a sum of average deviations, in %.
     not_fitted: the quantities that were only compared.
     """
@@ -43,6 +42,7 @@ class FitResult:
     seed: int = 0
     interrupted: bool = False
     not_fitted: tuple[str, ...] = ()
+    _compared: Mapping[str, Series] = attrs.field(factory=dict)
 
     @property
     def free(self) -> list[str]:
@@ -59,7 +59,7 @@ class FitResult:
     def systematic(self) -> list[str]:
         """The fitted quantities whose deviations follow a trend. Any makes the standard errors too small."""
         fitted = {name: found for name, found in self.deviations.items() if name not in self.not_fitted}
-        return [name for name, found in fitted.items() if is_systematic(states_of(self.data, name), found)]
+        return [name for name, found in fitted.items() if is_systematic(states_of(self, name), found)]
 
     def record(self) -> dict[str, Any]:
         """What `lo.save` keeps of the fit beside the values."""
@@ -100,3 +100,9 @@ class FitResult:
     def _repr_html_(self) -> str:
         values, quality, notes = self._tables()
         return html_table(self.title, values) + html_table("deviations", quality, notes)
+
+
+def states_of(result: FitResult, name: str) -> Series:
+    """The series whose states are those of the result's deviations in this quantity."""
+    compared: Mapping[str, Series] = getattr(result, "_compared", {})
+    return compared[name] if name in compared else result.data[name]

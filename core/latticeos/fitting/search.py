@@ -18,7 +18,11 @@ SPREAD = 0.15  # of a random start, relative to the size of each parameter
 _EVALUATIONS = 100
 _TOLERANCE = 1e-10  # on the relative change of the cost
 _POLISHING_STEPS = 40
-_CLEARLY_LOWER = 1 - 1e-4  # times a cost; less of a gain is the same optimum, reached from another side
+_CLEAR_GAIN = 1e-4  # of a cost; less is the same optimum, reached from another side
+
+
+def _clearly_below(cost: float) -> float:
+    return cost * (1 - math.copysign(_CLEAR_GAIN, cost))
 
 
 class Settings(NamedTuple):
@@ -53,8 +57,9 @@ class Search:
             self._settings.progress(self._evaluations, best_cost)
 
     def _minimizer(self, predictor: Predictor[Any], values: Values, points: Points, objective: Objective) -> Minimizer:
+        problem = FitProblem(predictor, self.plan, values, points, objective)
         minimizer = Minimizer(
-            FitProblem(predictor, self.plan, values, points, objective), objective.absolute, self._count
+            problem, objective.absolute, self._count, problem.custom_cost if objective.function else None
         )
         self._latest = values, minimizer
         return minimizer
@@ -74,14 +79,14 @@ class Search:
 
         def descended(x: Array) -> Optimum:
             optimum = minimizer.descend(x, _EVALUATIONS, _TOLERANCE)
-            return minimizer.polish(optimum.x, _POLISHING_STEPS) if minimizer.absolute else optimum
+            return minimizer.polish(optimum.x, _POLISHING_STEPS) if minimizer.needs_polishing else optimum
 
         starts = [start, *self.plan.subject.other_starts(start, self.plan.free)]
         first = min((screened(variables.encode(values)) for values in starts), key=lambda each: each.cost)
         best = descended(first.x)
         for step in self._random.normal(0, SPREAD, (self._settings.restarts, len(first.x))):
             restart = screened(np.clip(first.x + step, variables.low, variables.high))
-            if restart.cost < first.cost and (rival := descended(restart.x)).cost < _CLEARLY_LOWER * best.cost:
+            if restart.cost < first.cost and (rival := descended(restart.x)).cost < _clearly_below(best.cost):
                 best = rival
         return self.plan.tied(start | variables.values(best.x))
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..arrays import Array, quiet
 from ..models import Fluid, Model
-from ..models.ideal_gas import IdealGas
 from ..models.medium import constituent_of
 from ..plugin_api.objectives import Objective
 from ..solvers.pure.singular_point import SingularPoint
 from .isotherm_prediction import PULL, IsothermPredictor, IsothermTrial, Variations
 from .points import Points
+from .state_formulas import IdealProperties
 
 # Whatever its data cover, any fitted fluid is expected to serve this far below and above its Tc.
 _COLD_MARGIN = 0.9
@@ -62,10 +62,10 @@ class GuardedPredictor(IsothermPredictor):
     """Adds penalties on coming near a second transition, and on a Tc below the vapour pressures."""
 
     def __init__(
-        self, model: Model, points: Points, ideal_gas: IdealGas | None, objective: Objective, guard: Guard, at: Probes
+        self, model: Model, points: Points, substance: IdealProperties, objective: Objective, guard: Guard, at: Probes
     ) -> None:
         pulls_up = objective.keeps_data_subcritical
-        super().__init__(model, points, ideal_gas, pulls_up=pulls_up, T_extra=at.T_liquid if guard.weight else ())
+        super().__init__(model, points, substance, pulls_up=pulls_up, T_extra=at.T_liquid if guard.weight else ())
         self._guard = guard
         self._above = at.above
         self._total_weight = float(np.linalg.norm(points.weights_under(objective)))

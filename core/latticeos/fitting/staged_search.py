@@ -13,17 +13,18 @@ from ..models import Model
 from ..models.fluids import definition_of
 from ..models.parsing import parameter_names
 from ..plugin_api.objectives import Objective
+from ..quantities import BUILT_IN, CRITICAL, Kind
 from ..solvers.pure.isotherms import GRID
 from .isotherm_prediction import IsothermPredictor
 from .objectives import LEAST_SQUARES
 from .plan import Plan
 from .points import Column, Points
-from .quantities import CRITICAL, Kind, quantities_of
 from .regression import Minimizer, distinct
 from .search import Search, Settings
 from .stability import UNGUARDED, Guard, GuardedPredictor, probes_for, second_transition
 from .stages import Stage, stages_of, starts_of
 from .subjects import FluidSubject, Values
+from .targets import Target
 
 
 class Descent(NamedTuple):
@@ -66,7 +67,7 @@ class StagedSearch(Search):
         super().__init__(plan, points, settings)
         self._model = subject.model
         self._known = subject.known
-        self._ideal_gas = subject.ideal_gas
+        self._substance = subject.ideal_properties
         self._objective = settings.objective
         self._few = points.thinned(_ENOUGH_POINTS)
         self._T_range = subject.temperature_range(points)
@@ -74,19 +75,18 @@ class StagedSearch(Search):
 
     def predictor(self, points: Points) -> IsothermPredictor:
         pulls_up = self._objective.keeps_data_subcritical
-        return IsothermPredictor(self._model, points, self._ideal_gas, pulls_up=pulls_up, grid=GRID)
+        return IsothermPredictor(self._model, points, self._substance, pulls_up=pulls_up, grid=GRID)
 
     def _guarded(self, model: Model, values: Values, points: Points, objective: Objective, guard: Guard) -> Minimizer:
-        predictor = GuardedPredictor(model, points, self._ideal_gas, objective, guard, self._probes)
+        predictor = GuardedPredictor(model, points, self._substance, objective, guard, self._probes)
         return self._minimizer(predictor, values, points, objective)
 
     def _near_critical_point(self, model: Model, values: Values) -> Values:
         """Move a start whose critical point is far from the fluid's, where the data would give no direction."""
-        quantities = [quantity for quantity in quantities_of(Kind.FLUID) if quantity.name in CRITICAL]
-        targets = self._known.Tc, self._known.Pc, self._known.rho_c
+        known = self._known.Tc, self._known.Pc, self._known.rho_c
         columns = [
-            Column(quantity, Series(quantity.name, value=target), np.array([weight]))
-            for quantity, target, weight in zip(quantities, targets, _CRITICAL_WEIGHTS, strict=True)
+            Column(Target.of(BUILT_IN[name], Kind.FLUID, Series(name, value=value)), np.array([weight]))
+            for name, value, weight in zip(CRITICAL, known, _CRITICAL_WEIGHTS, strict=True)
         ]
         minimizer = self._guarded(model, values, Points.of(columns), LEAST_SQUARES, UNGUARDED)
         variables = minimizer.problem.variables
@@ -148,8 +148,10 @@ class StagedSearch(Search):
         """Descend on all points, under the user's objective."""
         minimizer = self._guarded(self._model, start, self._points, self._objective, guard)
         variables = minimizer.problem.variables
-        optimum = minimizer.descend(variables.encode(start), *(_BEFORE_POLISHING if minimizer.absolute else _FINAL))
-        if minimizer.absolute:
+        optimum = minimizer.descend(
+            variables.encode(start), *(_BEFORE_POLISHING if minimizer.needs_polishing else _FINAL)
+        )
+        if minimizer.needs_polishing:
             optimum = minimizer.polish(optimum.x, _POLISHING_STEPS)
         return Candidate(optimum.cost, self.plan.tied(start | variables.values(optimum.x)))
 
@@ -209,7 +211,7 @@ class StagedSearch(Search):
                     accepted = candidate
                     break
                 rejected.append(Rejection(candidate.cost, fault))
-            if accepted.cost < math.inf and not rejected and not absolute:
+            if accepted.cost < math.inf and not rejected and not absolute and not self._objective.function:
                 break  # the others were already worse by the same measure
         closest = min(rejected, default=Rejection(math.inf, "no solution"))
         if accepted.cost == math.inf:

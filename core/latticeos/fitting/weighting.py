@@ -1,109 +1,148 @@
 """Which of the data a fit compares and which it follows, and with what weights."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..datasets import Dataset, Series
-from ..datasets.series import MASS_DENSITY
 from ..errors import InputError, unknown_name
 from ..plugin_api.objectives import Objective
-from .known_constants import measured_constants
+from ..quantities import Kind, Scale, quantities_in
+from .known_constants import firm_part, measured_constants
 from .points import Column, Points
-from .quantities import QUANTITIES, Quantity, Scale, quantities_of
 from .subjects import Subject
+from .targets import VAPOR_COMPOSITION, Target
 
 _IN_WORDS = {"x": "x, the mole fraction of the first component"}
 
 
-def _check(quantity: Quantity, series: Series) -> None:
-    """Refuse a point that lacks what its prediction needs."""
-    if series.unit == MASS_DENSITY and series.unit not in quantity.units:
-        raise InputError(
-            f"{quantity.name} is in kg/m3 and no molar mass is known: name the fluid or give its molar mass"
-        )
+def _fault(target: Target, kind: Kind) -> str | None:
+    """What a point lacks that its prediction needs, if any does."""
+    series = target.series
+    if series.unit == target.row.mass_unit and kind is Kind.FLUID:
+        return f"{target.name} is in {series.unit} and no molar mass is known: name the fluid or give its molar mass"
     is_stated = {
         "T": series.T > 0,
         "P": np.isfinite(series.P),
         "rho": series.rho > 0,
-        "x": (series.x >= 0) & (series.x <= 1),
+        "x": (abs(series.x - 0.5) <= 0.5) | (abs(series.x_mass - 0.5) <= 0.5),
+        "y": abs(series.y - 0.5) <= 0.5,
         "phase": series.phase != "",
     }
-    may_vanish = quantity.scale in (Scale.BOUNDED, Scale.DIFFERENCE)
-    demands = {"value": np.isfinite(series.value) & ((series.value > 0) | may_vanish)}
-    demands |= {_IN_WORDS.get(name, name): is_stated[name] for name in quantity.needs}
-    if quantity.needs_one_of:
-        *others, last = quantity.needs_one_of
-        demands[f"{', '.join(others)} or {last}"] = np.any([is_stated[name] for name in quantity.needs_one_of], axis=0)
+    must_be_positive = target.scale in (Scale.LOGARITHMIC, Scale.RELATIVE)
+    demands = {"value": np.isfinite(series.value) & ((series.value > 0) | (not must_be_positive))}
+    demands |= {_IN_WORDS.get(name, name): is_stated[name] for name in target.needs}
+    if any_of := target.row.needs_one_of:
+        demands[f"{', '.join(any_of[:-1])} or {any_of[-1]}"] = np.any([is_stated[name] for name in any_of], axis=0)
     for words, is_met in demands.items():
         if not is_met.all():
-            raise InputError(f"point {is_met.argmin()} of {quantity.name} lacks a usable {words}")
+            return f"point {is_met.argmin()} of {target.name} lacks a usable {words}"
+    return None
 
 
-def _comparable(subject: Subject) -> tuple[list[Column], list[str]]:
-    """The series that the subject can be compared with, each with weights of 1, and notes on the others."""
-    quantities = quantities_of(subject.kind)
-    notes = []
-    if others := [name for name in subject.data if all(name != quantity.name for quantity in quantities)]:
-        notes.append(f"{', '.join(others)}: not a property of {subject.kind.value}, and left out")
-    columns = []
-    for quantity in quantities:
-        if (series := quantity.series(subject.data)) is None:
-            continue
-        if obstacle := subject.obstacle(quantity, series):
-            notes.append(f"{quantity.name} was left out: {obstacle}")
-            continue
-        _check(quantity, series)
-        columns.append(Column(quantity, series, np.ones(len(series))))
-    return columns, notes
+def usable_targets(subject: Subject) -> tuple[list[Target], list[str]]:
+    """What can be compared, and notes on the rest. A faulty point is refused, unless its quantity is `optional`."""
+    targets, notes = subject.targets()
+    usable = []
+    for target in targets:
+        if not (fault := _fault(target, subject.kind)):
+            usable.append(target)
+        elif target.series.optional.all():
+            notes.append(f"{target.name} was left out: {fault}")
+        else:
+            raise InputError(fault)
+    return usable, notes
 
 
-def _user_weights(columns: Sequence[Column], weights: Mapping[str, Any] | None) -> dict[str, Array]:
-    """One weight for each point, of those quantities that the user names."""
+def _spread(target: Target, given: Any) -> Array:
+    """One weight for each point. A list may leave out the `optional` points, which then do not count."""
+    is_firm = ~target.series.optional
+    try:
+        numbers = np.asarray(given, dtype=float)
+        if numbers.shape == (is_firm.sum(),) and is_firm.any():
+            weights = np.zeros(len(is_firm))
+            weights[is_firm] = numbers
+        else:
+            weights = np.array(np.broadcast_to(numbers, len(is_firm)))
+    except (TypeError, ValueError):
+        weights = np.full(1, np.nan)
+    if not (np.isfinite(weights) & (weights >= 0)).all():
+        raise InputError(f"the weight of {target.name} must be a number, or {len(is_firm)} numbers, 0 or more")
+    return weights
+
+
+def _user_weights(
+    subject: Subject, targets: Sequence[Target], weights: Mapping[str, Any] | None, objective: Objective
+) -> tuple[dict[str, Array], list[str]]:
+    """The weights of those quantities that the user names, and a note on each that can have no effect."""
     if not isinstance(weights, Mapping | None):
         raise InputError("weights is a mapping from a quantity to a number, or to one number per point")
-    counts = {column.quantity.name: len(column.series) for column in columns}
-    known = dict.fromkeys([*counts, *(quantity.name for quantity in QUANTITIES)])
+    by_name = {target.name: target for target in targets}
+    known = dict.fromkeys([*by_name, *subject.data, *quantities_in(subject.registry), VAPOR_COMPOSITION])
     checked = {}
+    notes = []
     for name, given in (weights or {}).items():
         if name not in known:
             raise unknown_name("quantity", str(name), known)
-        if name not in counts:
+        if name in by_name:
+            checked[name] = _spread(by_name[name], given)
+        if not np.any(given):
             continue
-        try:
-            checked[name] = np.broadcast_to(np.asarray(given, dtype=float), counts[name])
-            is_valid = (np.isfinite(checked[name]) & (checked[name] >= 0)).all()
-        except (TypeError, ValueError):
-            is_valid = False
-        if not is_valid:
-            raise InputError(f"the weight of {name} must be a number, or {counts[name]} numbers, 0 or more")
-    return checked
+        if name not in by_name:
+            cause = (
+                "it was left out"
+                if name in subject.data
+                else f"the data hold only {', '.join(by_name or subject.data)}"
+            )
+            notes.append(f"the weight of {name} has no effect: {cause}")
+        elif not objective.counts(name):
+            notes.append(f"the weight of {name} has no effect: the objective {objective.name!r} does not count it")
+    return checked, notes
 
 
-def _is_misleading(series: Series, data: Dataset) -> Array:
+def _waiting(target: Target, targets: Sequence[Target], subject: Subject, objective: Objective) -> Array:
+    """A mask of its points that count only with a weight. docs/fitting.md gives the rule."""
+    if target.is_of_component:
+        return np.ones(len(target.series), dtype=bool)
+    firm = [each.row.is_basic for each in targets if not (each.series.optional.all() or each.is_of_component)]
+    is_asked_for = not all(firm) if target.row.is_basic else objective.quantities is not None
+    return np.asarray(target.series.optional & (subject.keeps_optional and any(firm) and not is_asked_for))
+
+
+def is_misleading(series: Series, data: Dataset) -> Array:
     """A mask of the caloric points that are saturated, or of all if none lies above Tc.
 
     There most of a model's error is not one that its caloric parameters can mend, and the others would be bent to it.
     """
     is_saturated = np.isnan(series.P) & np.isnan(series.rho)
-    return np.asarray(is_saturated | (series.T.max() < measured_constants(data).get("Tc", 0)))
+    return np.asarray(is_saturated | (series.T.max() < measured_constants(firm_part(data)).get("Tc", 0)))
 
 
-def _usual_weights(column: Column, data: Dataset, is_alone: bool, is_caloric_model: bool) -> tuple[Array, list[str]]:
-    """The weights of a quantity for which the user gives none, and a note if some are 0."""
-    quantity = column.quantity
-    weights = column.weight * quantity.weight
-    if is_alone or not quantity.is_secondary:
-        return weights, []
-    if not (quantity.is_caloric and is_caloric_model):
-        reason = ", as the model has no parameter for it" if quantity.is_caloric else ""
-        return 0 * weights, [f"{quantity.name} is compared but was not fitted{reason}; a weight includes it"]
-    is_misleading = _is_misleading(column.series, data)
-    where = "below the critical temperature" if is_misleading.all() else "of saturated phases"
-    note = f"{quantity.name} {where} is compared but was not fitted; a weight includes it"
-    return np.where(is_misleading, 0.0, weights), [note] if is_misleading.any() else []
+def _usual_weights(
+    target: Target, waiting: Array, data: Dataset, is_alone: bool, is_caloric_model: bool
+) -> tuple[Array, list[str]]:
+    """The weights of a quantity for which the user gives none, and notes if some are 0."""
+    weights = np.where(waiting, 0.0, target.row.weight)
+    if waiting.all():
+        return weights, [f"{target.name} is compared but was not fitted; a weight includes it"]
+    notes = []
+    if waiting.any():
+        notes.append(
+            f"{waiting.sum()} points of {target.name} are compared but were not fitted; a weight includes them"
+        )
+    if is_alone or not target.row.is_secondary:
+        return weights, notes
+    if not is_caloric_model:
+        reason = "as the model has no parameter for it"
+        return 0 * weights, [f"{target.name} is compared but was not fitted, {reason}; a weight includes it"]
+    misleading = is_misleading(target.series[~waiting], data)
+    weights[np.flatnonzero(~waiting)[misleading]] = 0.0
+    if misleading.any():
+        where = "below the critical temperature" if misleading.all() else "of saturated phases"
+        notes.append(f"{target.name} {where} is compared but was not fitted; a weight includes it")
+    return weights, notes
 
 
 def _weighted_by_uncertainty(columns: Sequence[Column]) -> list[Column]:
@@ -112,20 +151,27 @@ def _weighted_by_uncertainty(columns: Sequence[Column]) -> list[Column]:
     Uncertainties weigh one quantity against another only if every quantity that counts has them.
     """
     counted = [column for column in columns if column.weight.any()]
-    precisions = {
-        quantity.name: series.value / series.uncertainty
-        for quantity, series, _ in counted
-        if (series.uncertainty > 0).all()
-    }
-    factors = {}
-    for name, precision in precisions.items():
-        peers = np.concatenate(list(precisions.values())) if len(precisions) == len(counted) else precision
-        factors[name] = precision / np.sqrt(np.mean(peers**2))
-    return [column._replace(weight=column.weight * factors.get(column.quantity.name, 1.0)) for column in columns]
+    precisions = {}
+    for target, weight in counted:
+        matters = ~target.series.optional | (weight > 0)
+        if (target.series.uncertainty[matters] > 0).all():
+            precisions[target.name] = matters, (target.sizes / target.series.uncertainty)[matters]
+    weighted = []
+    for target, weight in columns:
+        factor = np.ones(len(weight))
+        if target.name in precisions:
+            matters, own = precisions[target.name]
+            peers = (
+                np.concatenate([each for _, each in precisions.values()]) if len(precisions) == len(counted) else own
+            )
+            factor[matters] = own / np.sqrt(np.mean(peers**2))
+        weighted.append(Column(target, weight * factor))
+    return weighted
 
 
 def _nothing_to_fit(subject: Subject, objective: Objective, notes: Sequence[str]) -> InputError:
-    wanted = [quantity.name for quantity in quantities_of(subject.kind) if objective.counts(quantity.name)]
+    table = quantities_in(subject.registry)
+    wanted = [name for name, row in table.items() if subject.kind in row.predictions and objective.counts(name)]
     if not wanted:
         return InputError(
             f"the objective {objective.name!r} counts no property of {subject.kind.value}: "
@@ -137,22 +183,32 @@ def _nothing_to_fit(subject: Subject, objective: Objective, notes: Sequence[str]
 
 
 def gather(
-    subject: Subject, objective: Objective, weights: Mapping[str, Any] | None, *, is_caloric_model: bool
+    subject: Subject,
+    objective: Objective,
+    weights: Mapping[str, Any] | None,
+    *,
+    is_caloric_model: bool,
+    freed: Collection[str] = (),
 ) -> tuple[Points, list[str]]:
     """All points that the subject can be compared with, and notes on those that the fit will not follow."""
-    comparable, notes = _comparable(subject)
-    given = _user_weights(comparable, weights)
+    targets, notes = usable_targets(subject)
+    given, remarks = _user_weights(subject, targets, weights, objective)
+    notes += remarks
+    waiting = {
+        target: _waiting(target, targets, subject, objective) & target.own_parameters.isdisjoint(freed)
+        for target in targets
+    }
+    basic = [target for target in targets if target.row.is_basic and not waiting[target].all()]
     columns = []
-    for column in comparable:
-        name = column.quantity.name
-        if not objective.counts(name):
-            weight = 0 * column.weight
-        elif name in given:
-            weight = given[name]
+    for target in targets:
+        if not objective.counts(target.name):
+            weight = np.zeros(len(target.series))
+        elif target.name in given:
+            weight = given[target.name]
         else:
-            weight, remarks = _usual_weights(column, subject.data, len(comparable) == 1, is_caloric_model)
+            weight, remarks = _usual_weights(target, waiting[target], subject.data, basic == [target], is_caloric_model)
             notes += remarks
-        columns.append(column._replace(weight=weight))
+        columns.append(Column(target, weight))
     if not any(column.weight.any() for column in columns):
         raise _nothing_to_fit(subject, objective, notes)
     return Points.of(_weighted_by_uncertainty(columns) if objective.uses_uncertainties else columns), notes

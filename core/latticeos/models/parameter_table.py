@@ -1,5 +1,6 @@
 """The names, units and bounds of the parameters of a fluid, a polymer or a mixture."""
 
+import copy
 import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
@@ -68,6 +69,14 @@ class ParameterTable:
             for name in self.units
         }
 
+    def extended(self, specs: Mapping[str, Parameter], spellings: Mapping[str, list[str]]) -> "ParameterTable":
+        """With further parameters, each of which answers to its `spellings` alone."""
+        table = copy.copy(self)
+        table.specs = self.specs | dict(specs)
+        table.units = self.units | {name: spec.unit for name, spec in specs.items()}
+        table._spellings = self._spellings | dict(spellings)
+        return table
+
     def resolve(self, name: str) -> str:
         """The listed name. Letter case matters only where it tells two apart, and a parameter hides another form."""
         if not isinstance(name, str):
@@ -87,7 +96,7 @@ class ParameterTable:
     def shortest(self, listed: str) -> str:
         """The bare name, if no other parameter has it."""
         is_unique = sum(_bare(other) == _bare(listed) for other in self.units) == 1
-        return _bare(listed) if is_unique else listed
+        return _bare(listed) if is_unique and _bare(listed) in self._spellings[listed] else listed
 
     def unit_of(self, name: str) -> str:
         return self.units[self.resolve(name)]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import InputError
-from ..fitting.quantities import states_of
+from ..fitting.result import states_of
 from . import style
 from .style import MPA, PRESSURE, TEMPERATURE
 
@@ -14,23 +14,25 @@ if TYPE_CHECKING:
 
     from ..fitting import FitResult
 
+_TITLES = {"T": TEMPERATURE, "P": PRESSURE, "x": "Mole fraction of the first component"}
+
 
 def deviations(result: "FitResult", *, against: str = "T", ax: "Axes | None" = None) -> "Axes":
-    """Each point's calculated / measured - 1, in %, `against` "T" or "P".
+    """Each point's calculated / measured - 1, in %, `against` "T", "P" or "x", the first component's mole fraction.
 
     The legend gives each quantity's AARD, and counts the points that are unsolved or that lack that coordinate.
     A quantity that was not fitted is only in the legend, since it would often dwarf the others.
     """
     if not (hasattr(result, "deviations") and hasattr(result, "data")):
         raise InputError(f"deviations takes the result of lo.fit, not {type(result).__name__}")
-    if against not in ("T", "P"):
-        raise InputError(f"against must be 'T' or 'P', not {against!r}")
-    ax = style.axes(ax, TEMPERATURE if against == "T" else PRESSURE, "Calculated / measured \N{MINUS SIGN} 1 (%)")
+    if against not in _TITLES:
+        raise InputError(f"against must be 'T' or 'P', or for a mixture 'x', not {against!r}")
+    ax = style.axes(ax, _TITLES[against], "Calculated / measured \N{MINUS SIGN} 1 (%)")
     used = sum(line.get_linestyle() == "None" for line in ax.lines)
     ax.axhline(0, color="0.4", linewidth=0.8)
     for index, (quantity, found) in enumerate(result.deviations.items(), start=used):
-        states = states_of(result.data, quantity)
-        x = states.T if against == "T" else states.P / MPA
+        states = states_of(result, quantity)
+        x = {"T": states.T, "P": states.P / MPA, "x": np.where(np.isnan(states.x), states.y, states.x)}[against]
         label = f"{quantity.replace('_', ' ')}: {result.aard[quantity]:.3g} %"
         if quantity in getattr(result, "not_fitted", ()):
             ax.plot([], [], linestyle="None", label=style.literal(f"{label}, not fitted or shown"))

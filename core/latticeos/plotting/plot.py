@@ -6,6 +6,7 @@ Axes are in K, MPa and mol/L. Give a list of fluids, or a mapping from labels to
 from .diagram_plots import envelope, pxy, txy
 from .fits import deviations
 from .isotherm_plots import contributions, isotherms
+from .measurements import measurements
 from .saturation_plots import coexistence, vapor_pressure
 from .sorption_plots import pvt, solubility
 
@@ -15,6 +16,7 @@ __all__ = [
     "deviations",
     "envelope",
     "isotherms",
+    "measurements",
     "pvt",
     "pxy",
     "solubility",

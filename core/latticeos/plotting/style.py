@@ -89,6 +89,11 @@ def curve(ax: "Axes", x: Array, y: Array, label: str, valid: Array | None = None
     return style
 
 
+def styled_curve(ax: "Axes", x: Array, y: Array, line: dict[str, Any], label: str | None, index: int) -> None:
+    """Draw one of several lines that share a style. The one with a label stands for them all."""
+    ax.plot(x, y, **line, label=label and literal(label), gid=label and f"{_CURVE}-{index}")
+
+
 def points(ax: "Axes", x: Array, y: Array, label: str | None = "data") -> None:
     if len(x):
         black: dict[str, Any] = marker_style(0) | {"color": "black", "markeredgewidth": 0.8, "zorder": 3}

@@ -86,6 +86,8 @@ class MixingRule:
     fallback: ClassVar[bool] = False
     #: Whether it has yet to be compared with published values.
     experimental: ClassVar[bool] = False
+    #: Whether a fit to bubble pressures follows the measured y too, without being given a weight for it.
+    fits_all_data: ClassVar[bool] = False
 
     def f_res(self, s: MixtureConditions) -> Number:
         """A_res/(V R T), in mol/m3. Pressure and chemical potentials are derived from it."""

@@ -1,6 +1,7 @@
 """What a fit minimises."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import attrs
 
@@ -19,6 +20,8 @@ class Objective:
     reciprocal: densities that are compared as volumes.
     uses_uncertainties: whether the uncertainties that the data state weight the points.
     keeps_data_subcritical: whether saturation points above the model's critical temperature pull it up.
+    function: takes the weighted errors of each quantity that counts, as a mapping of arrays. It returns the number to
+        minimise, or an array whose squares are summed.
     """
 
     name: str
@@ -27,6 +30,9 @@ class Objective:
     reciprocal: tuple[str, ...] = attrs.field(default=(), converter=_names)
     uses_uncertainties: bool = False
     keeps_data_subcritical: bool = True
+    function: Callable[[Mapping[str, Any]], Any] | None = attrs.field(
+        default=None, validator=attrs.validators.optional(attrs.validators.is_callable())
+    )
 
     def counts(self, quantity: str) -> bool:
         """Whether this quantity enters the sum."""

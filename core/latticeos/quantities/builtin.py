@@ -1,11 +1,15 @@
 """The quantities that need no plugin."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from types import MappingProxyType
+from typing import Any
 
 import attrs
 
-from .row import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO, Kind, Quantity
+from . import predictions
+from .predictions import critical, of_fluid_state, of_mixture_state, saturated
+from .row import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO, Kind, Quantity, Scale, States
 
 SATURATION = ("vapor_pressure", "vapor_density", "liquid_density")
 CRITICAL = ("critical_temperature", "critical_pressure", "critical_density")
@@ -14,9 +18,10 @@ _FLUID = (Kind.FLUID,)
 _MIXTURE = (Kind.MIXTURE,)
 _SORPTION = (Kind.SORPTION,)
 _STATE = ("P", "rho", "phase")
+_IN_A_MIXTURE = {Kind.MIXTURE: ("P", "x")}
 
 
-def _phase_density(name: str, needs: tuple[str, ...] = ("T",)) -> Quantity:
+def _phase_density(name: str, predict: Callable[[Any, States], Any], needs: tuple[str, ...] = ("T",)) -> Quantity:
     return Quantity(
         name=name,
         unit=MOLAR_DENSITY,
@@ -26,21 +31,36 @@ def _phase_density(name: str, needs: tuple[str, ...] = ("T",)) -> Quantity:
         base="density",
         needs=needs,
         is_basic=True,
+        predictions={Kind.FLUID: predict},
     )
 
 
 _ROWS = (
-    Quantity(name="vapor_pressure", unit="Pa", kinds=_FLUID, base="P", repeats=("P",), is_basic=True),
-    _phase_density("liquid_density"),
-    _phase_density("vapor_density"),
+    Quantity(
+        name="vapor_pressure",
+        unit="Pa",
+        kinds=_FLUID,
+        base="P",
+        repeats=("P",),
+        is_basic=True,
+        predictions={Kind.FLUID: partial(saturated, "P")},
+    ),
+    _phase_density("liquid_density", partial(saturated, "rho_liquid")),
+    _phase_density("vapor_density", partial(saturated, "rho_vapor")),
     attrs.evolve(
-        _phase_density("density", needs=("T", "P")),
+        _phase_density("density", predictions.fluid_density, needs=("T", "P")),
         kinds=(Kind.FLUID, Kind.POLYMER, Kind.MIXTURE),
         words=(
             *("density", "densities", "densite", "densidad", "densidade", "dichte", "dens", "den", "rho", "d"),
             *("volume", "volumen", "vol", "v"),
         ),
         takes=("phase", "x"),
+        predictions={
+            Kind.FLUID: predictions.fluid_density,
+            Kind.POLYMER: predictions.melt_density,
+            Kind.MIXTURE: predictions.mixture_density,
+        },
+        further_needs=_IN_A_MIXTURE,
     ),
     Quantity(
         name="cv",
@@ -50,6 +70,12 @@ _ROWS = (
         words=("cv", "isochoric heat capacity", "heat capacity at constant volume"),
         needs_one_of=_STATE,
         is_basic=True,
+        predictions={Kind.FLUID: partial(of_fluid_state, "cv")},
+        needs_ideal_gas=True,
+        scale=Scale.RELATIVE,
+        weight=0.3,  # equations of state miss it by much more than densities, and it would otherwise rule the fit
+        is_caloric=True,
+        is_secondary=True,
     ),
     Quantity(
         name="cp",
@@ -59,6 +85,10 @@ _ROWS = (
         words=("cp", "isobaric heat capacity", "heat capacity at constant pressure"),
         needs_one_of=_STATE,
         takes=("x",),
+        predictions={Kind.FLUID: partial(of_fluid_state, "cp"), Kind.MIXTURE: partial(of_mixture_state, "cp")},
+        further_needs=_IN_A_MIXTURE,
+        needs_ideal_gas=True,
+        is_caloric=True,
     ),
     Quantity(
         name="speed_of_sound",
@@ -70,6 +100,12 @@ _ROWS = (
         ),
         needs_one_of=_STATE,
         takes=("x",),
+        predictions={
+            Kind.FLUID: partial(of_fluid_state, "speed_of_sound"),
+            Kind.MIXTURE: partial(of_mixture_state, "speed_of_sound"),
+        },
+        further_needs=_IN_A_MIXTURE,
+        needs_ideal_gas=True,
     ),
     Quantity(
         name="Z",
@@ -77,6 +113,7 @@ _ROWS = (
         kinds=_FLUID,
         words=("compressibility factor", "compression factor", "z factor", "z"),
         needs_one_of=_STATE,
+        predictions={Kind.FLUID: partial(of_fluid_state, "Z")},
     ),
     Quantity(
         name="enthalpy_of_vaporization",
@@ -88,6 +125,9 @@ _ROWS = (
             *("heat of vaporization", "heat of vaporisation", "heat of evaporation", "heat of vapor", "latent heat"),
             *("vaporization enthalpy", "vaporisation enthalpy", "delta h vap", "delta vap h", "dh vap", "hvap", "hfg"),
         ),
+        predictions={Kind.FLUID: partial(saturated, "enthalpy_of_vaporization")},
+        scale=Scale.RELATIVE,
+        label="enthalpy of vaporisation",
     ),
     Quantity(
         name="second_virial",
@@ -96,6 +136,8 @@ _ROWS = (
         mass_unit="m3/kg",
         words=("second virial coefficient", "2nd virial coefficient", "second virial", "b2", "b"),
         is_signed=True,
+        predictions={Kind.FLUID: predictions.second_virial},
+        label="second virial coefficient",
     ),
     # It is read. A plugin's property of this name predicts it.
     Quantity(
@@ -105,9 +147,25 @@ _ROWS = (
         words=("surface tension", "surf tension", "interfacial tension", "ift", "sigma", "gamma"),
         takes=("P", "x"),
     ),
-    Quantity(name="critical_temperature", unit="K", kinds=_FLUID, base="T", needs=(), is_basic=True),
-    Quantity(name="critical_pressure", unit="Pa", kinds=_FLUID, base="P", needs=(), is_basic=True),
-    _phase_density("critical_density", needs=()),
+    Quantity(
+        name="critical_temperature",
+        unit="K",
+        kinds=_FLUID,
+        base="T",
+        needs=(),
+        is_basic=True,
+        predictions={Kind.FLUID: partial(critical, "T")},
+    ),
+    Quantity(
+        name="critical_pressure",
+        unit="Pa",
+        kinds=_FLUID,
+        base="P",
+        needs=(),
+        is_basic=True,
+        predictions={Kind.FLUID: partial(critical, "P")},
+    ),
+    _phase_density("critical_density", partial(critical, "rho"), needs=()),
     Quantity(
         name="solubility",
         unit="kg/kg",
@@ -116,6 +174,8 @@ _ROWS = (
         words=("solubility", "sorption", "uptake", "concentration", "conc", "sol", "s", "c"),
         needs=("T", "P"),
         is_basic=True,
+        predictions={Kind.SORPTION: predictions.solubility},
+        scale=Scale.BOUNDED,
     ),
     Quantity(
         name="swelling",
@@ -124,6 +184,8 @@ _ROWS = (
         words=("swelling", "dilation", "dilatation", "volume change", "sw"),
         needs=("T", "P"),
         is_basic=True,
+        predictions={Kind.SORPTION: predictions.swelling},
+        scale=Scale.BOUNDED,
     ),
     Quantity(
         name="bubble_pressure",
@@ -134,8 +196,19 @@ _ROWS = (
         takes=("y",),
         repeats=("P",),
         is_basic=True,
+        predictions={Kind.MIXTURE: predictions.bubble_pressure},
+        scale=Scale.BOUNDED,
     ),
-    Quantity(name="dew_pressure", unit="Pa", kinds=_MIXTURE, base="P", needs=("T", "y"), takes=("x",), repeats=("P",)),
+    Quantity(
+        name="dew_pressure",
+        unit="Pa",
+        kinds=_MIXTURE,
+        base="P",
+        needs=("T", "y"),
+        takes=("x",),
+        repeats=("P",),
+        predictions={Kind.MIXTURE: predictions.dew_pressure},
+    ),
     # x is the composition of phase I, and y that of phase II.
     Quantity(
         name="tie_line",
@@ -144,6 +217,8 @@ _ROWS = (
         needs=("T", "P"),
         needs_one_of=("x", "y"),
         repeats=("x", "x_mass", "y", "y_mass"),
+        predictions={Kind.MIXTURE: predictions.tie_line_end},
+        scale=Scale.ODDS,
     ),
     Quantity(
         name="cloud_point",
@@ -172,6 +247,7 @@ _ROWS = (
         needs=("T", "P", "x"),
         takes=("phase",),
         is_signed=True,
+        predictions={Kind.MIXTURE: predictions.excess_enthalpy},
     ),
 )
 BUILT_IN: Mapping[str, Quantity] = MappingProxyType({row.name: row for row in _ROWS})

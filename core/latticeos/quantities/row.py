@@ -1,10 +1,14 @@
 """What the table says of one quantity, and of the conditions at which quantities are measured."""
 
 import enum
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import attrs
+import numpy as np
+
+from ..arrays import Array
+from ..plugin_api.properties import Property
 
 MOLAR_DENSITY, MASS_DENSITY, STP_RATIO = "mol/m3", "kg/m3", "cm3(STP)/cm3"
 
@@ -16,6 +20,39 @@ class Kind(enum.Enum):
     POLYMER = "a polymer"
     MIXTURE = "a mixture of fluids"
     SORPTION = "a gas in a polymer"
+
+
+class Scale(enum.Enum):
+    """How a prediction is compared with a measurement. The first two tame the large errors of a poor start."""
+
+    LOGARITHMIC = enum.auto()  # a relative error, which far off grows only with the logarithm
+    BOUNDED = enum.auto()  # a relative error, which levels off above 100 %; the value may be 0
+    RELATIVE = enum.auto()  # a relative error as it is, since the prediction may have either sign
+    SIGNED = enum.auto()  # calculated - measured, over the value's size or the mean size of all if that is larger
+    DIFFERENCE = enum.auto()  # calculated - measured, for a fraction
+    ODDS = enum.auto()  # the difference in ln(x / (1 - x)): in a dilute phase, the relative error of the solute
+
+
+class States(NamedTuple):
+    """The points at which a quantity is predicted, as a `Series` holds them. `value` may show which root is meant."""
+
+    T: Array
+    P: Array
+    rho: Array
+    phase: Array
+    x: Array
+    y: Array
+    x_mass: Array
+    value: Array
+    unit: str
+
+    def pick(self, index: Any) -> "States":
+        return self._replace(**{name: getattr(self, name)[index] for name in self._fields if name != "unit"})
+
+
+def binary(first: Array) -> Array:
+    """The fractions of two components, along a further axis."""
+    return np.stack([first, 1 - first], axis=-1)
 
 
 class Condition(NamedTuple):
@@ -56,6 +93,15 @@ class Quantity:
     is_signed: it may be 0 or negative.
     is_basic: data files are mostly about it. In a file that holds such a quantity, the others are `optional`.
     label: its name in a figure or a message.
+    predictions: for each kind, (fluid, polymer or mixture, states) -> values. A kind without one cannot be fitted.
+        Fits of a fluid get the built-in values sooner from `IsothermPredictor`, which a test holds to these.
+    further_needs: the conditions that the prediction for a kind needs beyond `needs`.
+    needs_ideal_gas: its prediction needs the ideal-gas heat capacity.
+    scale: how it is compared.
+    weight: the factor on its errors, where it counts and the user gives none.
+    is_caloric: it determines the parameters that are declared `caloric`.
+    is_secondary: beside basic quantities it counts only for a model with such parameters, or with a weight.
+    plugin_class: the `Property` from which the row was made.
     """
 
     name: str
@@ -73,6 +119,14 @@ class Quantity:
     is_signed: bool = False
     is_basic: bool = False
     label: str = attrs.Factory(lambda self: self.name.replace("_", " "), takes_self=True)
+    predictions: Mapping[Kind, Callable[[Any, States], Any]] = attrs.field(factory=dict, eq=False)
+    further_needs: Mapping[Kind, tuple[str, ...]] = attrs.field(factory=dict, eq=False)
+    needs_ideal_gas: bool = False
+    scale: Scale = attrs.Factory(lambda self: Scale.SIGNED if self.is_signed else Scale.LOGARITHMIC, takes_self=True)
+    weight: float = 1.0
+    is_caloric: bool = False
+    is_secondary: bool = False
+    plugin_class: type[Property] | None = None
 
     @property
     def units(self) -> tuple[str, ...]:

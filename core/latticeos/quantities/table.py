@@ -1,16 +1,25 @@
 """The built-in quantities together with those that plugins add."""
 
+import functools
 from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
 
 from ..errors import unknown_name
-from ..plugin_api.registry import Registry
+from ..plugin_api.registry import Registry, default_registry
 from .builtin import BUILT_IN
+from .plugin_rows import row_of
 from .row import Quantity
+
+
+@functools.lru_cache(maxsize=16)
+def _table(properties: tuple[Any, ...]) -> Mapping[str, Quantity]:
+    return MappingProxyType({**BUILT_IN, **{cls.name: row_of(cls, BUILT_IN.get(cls.name)) for cls in properties}})
 
 
 def quantities_in(registry: Registry | None = None) -> Mapping[str, Quantity]:
     """Every row by its name, the built-in ones first. With no registry, the installed plugins count."""
-    return BUILT_IN
+    return _table(tuple((default_registry() if registry is None else registry).properties.values()))
 
 
 def find_quantity(name: str, registry: Registry | None = None) -> Quantity:

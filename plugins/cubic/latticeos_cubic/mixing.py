@@ -54,6 +54,7 @@ class VanDerWaals(lo.MixingRule):
     model = "pr"
     component = CriticalConstants
     default = True
+    fits_all_data = True
     fallback = True  # a plugin that brought the first rule for `pr` keeps its place
 
     k: Sequence[Sequence[Any]] = lo.parameter(default=0.0, bounds=(-2, 1), description="binary parameter k_ij of a")

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 import typer
 
 from ...errors import InputError, warn
-from ...models import Fluid
 from ...models.mixtures import Mixture
 from ..data_options import DataOptions
-from ..figures import fit_panels, panels_for, save_figure
+from ..figures import fit_panels, save_figure
 from ..fit_options import BinaryOptions, FitOptions, ModelsOption, models_of, needs_models
 from ..options import ConfigOption, FormatOption, PlotOption, registry_with
 from ..output import FAILED, INTERRUPTED, Format, note, show
@@ -67,9 +66,6 @@ def command(
         raise typer.Exit(INTERRUPTED)
     results = [row.result for row in ranking if row.result]
     if figure and results:
-        best = results[0]
-        is_fluid = isinstance(best.fluid, Fluid)  # only the plots of fluids show several models
-        panels = panels_for([each.fluid for each in results], data) if is_fluid else fit_panels(best.fluid, best.data)
-        save_figure(figure, panels)
+        save_figure(figure, fit_panels(results))
     if len(results) < len(ranking):
         raise typer.Exit(FAILED)

@@ -9,7 +9,10 @@ import attrs
 import typer
 
 from ...errors import InputError, warn
+from ...models import Fluid
 from ...models import model as compose
+from ...models.polymers import Polymer
+from ...plugin_api.registry import Registry
 from ..data_options import DataOptions
 from ..figures import fit_panels, save_figure
 from ..fit_options import BinaryOptions, FitOptions, OutOption
@@ -19,7 +22,10 @@ from ..paths import check_outputs
 from ..progress import fit_progress
 
 if TYPE_CHECKING:
+    from ...datasets import Dataset
     from ...fitting import FitResult
+
+_NAME_A_MODEL = "give either --model or --config, or --mixture; `latticeos models` lists the terms"
 
 
 def command(
@@ -48,14 +54,25 @@ def command(
     mixtures = mixed.mixtures([model] if model else [], loaded, registry)
     if len(mixtures) > 1:
         raise InputError("a fit takes one --rule; `latticeos compare` ranks several")
-    if not (mixtures or loaded or model):
-        raise InputError("give either --model or --config, or --mixture; `latticeos models` lists the terms")
-    subject = mixtures[0] if mixtures else loaded or compose(str(model), registry)
+    if not (mixtures or loaded or model or (given.fluid and given.paths and registry.properties)):
+        raise InputError(_NAME_A_MODEL)
+    subject = mixtures[0] if mixtures else loaded or (compose(model, registry) if model else None)
     data = given.read(registry, None if mixtures else loaded)
+    subject = subject or _recommended(data, registry)
     keywords = steering.keywords([subject_of(subject, data).table], data.molar_mass)
     with fit_progress(f"fitting {label_of(subject)}") as progress:
         result = fit(subject, data, progress=progress, registry=registry, **keywords)
     report(result, out, figure, form)
+
+
+def _recommended(data: "Dataset", registry: Registry) -> Fluid | Polymer:
+    """A plugin's property alone needs no model to be named, since only its own parameters are fitted."""
+    from ...catalog import fluid, polymer
+    from ...fitting.subjects import only_of_plugins
+
+    if data.substance is None or not only_of_plugins(data, registry):
+        raise InputError(_NAME_A_MODEL)
+    return (polymer if data.substance.is_polymer else fluid)(data.substance, registry=registry)
 
 
 def report(result: "FitResult", out: Path | None, figure: Path | None, form: Format) -> None:
@@ -73,8 +90,17 @@ def report(result: "FitResult", out: Path | None, figure: Path | None, form: For
     if figure is not None:
         from ...plotting import plot
 
-        curves = fit_panels(result.fluid, result.data)
-        save_figure(figure, [partial(plot.deviations, result), *curves])
+        save_figure(figure, [partial(plot.deviations, result, against=_varied(result)), *fit_panels([result])])
+
+
+def _varied(result: "FitResult") -> str:
+    """The condition against which deviations show best: T, unless the data are one isotherm."""
+    every = list(result.data.series.values())
+    if len({T for series in every for T in series.T.tolist()}) > 1:
+        return "T"
+    if all(series.has_composition for series in every):
+        return "x"
+    return "P" if all(series.states("P").all() for series in every) else "T"
 
 
 def _spare_name(path: Path) -> Path:

@@ -1,0 +1,72 @@
+"""A mixture's datasets as one: in the order of its components, and in moles."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from ...arrays import Array
+from ...datasets import Dataset, Series
+from ...datasets.components import is_called
+from ...errors import InputError
+from ...models import Fluid
+from ...models.medium import medium_of
+from ...models.mixtures import Mixture
+from ...quantities import FRACTIONS, Kind
+
+
+def owner_of(data: Dataset, mixture: Mixture) -> int | None:
+    """The place of the component that these data describe alone, if they do."""
+    is_pure = all(
+        {Kind.FLUID, Kind.POLYMER} & set(series.row.kinds) and not series.has_composition
+        for series in data.series.values()
+    )
+    if not (is_pure and data.substance):
+        return None
+    substances = enumerate(component.substance for component in mixture.components)
+    return next((index for index, each in substances if each and is_called(each, data.substance.name)), None)
+
+
+def _in_order_of(mixture: Mixture, data: Dataset) -> Dataset:
+    """The data with x and y as fractions of the mixture's first component. Those of other substances are refused."""
+    named = data._components.gas
+    gases = [component.substance for component in mixture.components if isinstance(component, Fluid)]
+    if named and gases and all(gas and not is_called(gas, named) for gas in gases):
+        raise InputError(f"the data name {named}, but the mixture is {' + '.join(mixture.names)}")
+    return data._in_order_of([component.substance for component in mixture.components])
+
+
+def _mole_fractions(stated: Array, by_mass: Array, molar_masses: Array) -> Array:
+    first = by_mass / molar_masses[0]
+    return np.where(np.isnan(stated), first / (first + (1 - by_mass) / molar_masses[1]), stated)
+
+
+def _in_moles(series: Series, molar_masses: Array) -> Series:
+    if not series.has_composition:
+        return series
+    fractions = {
+        name: _mole_fractions(getattr(series, name), getattr(series, by_mass), molar_masses)
+        for name, by_mass in FRACTIONS.items()
+    }
+    series = attrs.evolve(series, x=fractions["x"], y=fractions["y"])
+    if set(series.row.repeats) & set(FRACTIONS):
+        return attrs.evolve(series, value=None)
+    if series.unit != series.row.mass_unit:
+        return series
+    factor = (series.x * molar_masses[0] + (1 - series.x) * molar_masses[1]) ** series.row.mass_power
+    factor = np.where(np.isnan(factor), 1.0, factor)  # the fit refuses a point that lacks x, and says so
+    return attrs.evolve(
+        series, value=series.value * factor, uncertainty=series.uncertainty * factor, unit=series.row.unit
+    )
+
+
+def merged(mixture: Mixture, datasets: Sequence[Dataset]) -> Dataset:
+    """With a polymer, mass fractions stay as they are."""
+    parts = [_in_order_of(mixture, data) for data in datasets]
+    series = [each for part in parts for each in part.series.values()]
+    if all(isinstance(component, Fluid) for component in mixture.components):
+        series = [_in_moles(each, medium_of(mixture).molar_masses) for each in series]
+    if len(parts) == 1:
+        return parts[0]._with(series)
+    source = "; ".join(dict.fromkeys(part.source for part in parts if part.source))
+    return Dataset(series, source=source, notes=dict.fromkeys(note for part in parts for note in part.notes))

@@ -1,0 +1,170 @@
+"""A mixture as the subject of a fit."""
+
+import functools
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ...datasets import Dataset
+from ...errors import InputError
+from ...models import Fluid
+from ...models.binary import slope_names
+from ...models.medium import constituent_of
+from ...models.mixtures import Mixture, binary_table, rule_of
+from ...models.parameter_table import ByParameter, ParameterTable
+from ...models.polymers import Polymer
+from ...models.rules import Rule
+from ...models.sorption import MAX_SWELLING
+from ...plugin_api.parameters import Parameter
+from ...quantities import Kind, States
+from ..known_constants import firm_part
+from ..targets import Target
+from .base import Fitted, Subject, Values, registry_of, values_of, with_properties_of
+from .mixture_data import merged, owner_of
+from .pure import FluidSubject, PolymerSubject
+
+_TRIAL_VALUES = (-0.2, -0.1, -0.04, 0.04, 0.1, 0.2, 0.35)  # of a binary parameter
+_SWELLING = Parameter(
+    unit="1/Pa",
+    start=1e-8,
+    bounds=(-MAX_SWELLING, MAX_SWELLING),
+    default=0.0,
+    fixed=False,
+    caloric=False,
+    log=False,
+    description="",
+)
+
+
+class MixtureSubject(Subject):
+    """Its binary parameters vary, and for a glass its swelling. A component's parameter, as "CO2.r", does if freed.
+
+    Beside the mixture's data, `datasets` may hold some of a component alone.
+    """
+
+    def __init__(self, mixture: Mixture, datasets: Sequence[Dataset]) -> None:
+        if len(mixture.components) != 2:
+            raise InputError("binary parameters are fitted to data of two components: fit each pair on its own")
+        self.given = self._mixture = mixture
+        is_volatile = all(isinstance(component, Fluid) for component in mixture.components)
+        self.kind = Kind.MIXTURE if is_volatile else Kind.SORPTION
+        self.registry = registry_of(mixture)
+        rule = rule_of(mixture.components, mixture.rule)
+        self.keeps_optional = _keeps_optional(rule, mixture)
+        self.slopes = slope_names(rule.cls)
+        binary = binary_table(rule)
+        of_glass = {} if mixture.dry_density is None else {"k_swelling": _SWELLING}
+        self.table = ParameterTable(binary.owner, binary.specs | of_glass)
+        self._binary = list(self.table.specs)
+        self._pure = [self._add_component(index) for index in range(2)]
+        self.values = self.values_from(mixture)
+        owners = [owner_of(data, mixture) if len(datasets) > 1 else None for data in datasets]
+        self._pure_data = [(owner, data) for owner, data in zip(owners, datasets, strict=True) if owner is not None]
+        self.data = merged(mixture, [data for owner, data in zip(owners, datasets, strict=True) if owner is None])
+
+    def _add_component(self, index: int) -> dict[str, str]:
+        """Enter its parameters in the table. Returns the component's own name for each."""
+        own = constituent_of(self._mixture.components[index]).table
+        callings = component_callings(self._mixture, index)
+        names = {f"{callings[0]}.{own.shortest(name)}": name for name in own.specs}
+        specs = {listed: attrs.evolve(own.specs[name], fixed=True, caloric=False) for listed, name in names.items()}
+        spellings = {
+            listed: [f"{calling}.{form}" for calling in callings for form in (own.shortest(name), name)]
+            for listed, name in names.items()
+        }
+        self.table = self.table.extended(specs, spellings)
+        return names
+
+    def values_from(self, other: Fitted) -> Values:
+        """Another mixture gives a component's values only if that is of the same substance and model."""
+        assert isinstance(other, Mixture)
+        found = {name: x for name, x in values_of(other).items() if name in self._binary}
+        for ours, theirs, names in zip(self._mixture.components, other.components, self._pure, strict=False):
+            if (type(ours), ours.model, ours.substance) == (type(theirs), theirs.model, theirs.substance):
+                found |= {listed: theirs.parameters[name] for listed, name in names.items()}
+        return found
+
+    def build(self, values: Mapping[str, float]) -> Mixture:
+        mixture = self._mixture
+        changes = [
+            {name: values[key] for key, name in names.items() if values[key] != self.values[key]}
+            for names in self._pure
+        ]
+        if any(changes):
+            components = [
+                each.replace(own) if own else each for each, own in zip(mixture.components, changes, strict=True)
+            ]
+            mixture = with_properties_of(mixture, Mixture(components, mixture.rule, mixture._values()))
+        return mixture.replace({name: values[name] for name in self._binary})
+
+    def reported(self, values: Mapping[str, float], free: Collection[str]) -> Values:
+        """Of the components' parameters, only those that have moved or were free to."""
+        return {name: x for name, x in values.items() if name in (*self._binary, *free) or x != self.values[name]}
+
+    def by_name(self, values: Mapping[str, float]) -> Mapping[str, float]:
+        return dict(values) if set(values) <= set(self._binary) else ByParameter(self.table, values)
+
+    def title(self, fitted: Mixture) -> str:
+        words = [str(fitted)]
+        if any(fitted.parameters[name] for name in self.slopes):
+            words.append(f"T_ref = {fitted.T_ref:g} K")
+        if fitted.dry_density:
+            words.append(f"glass of {fitted.dry_density:g} kg/m3")
+        return ", ".join(words)
+
+    def targets(self) -> tuple[list[Target], list[str]]:
+        found, notes = super().targets()
+        for index in dict.fromkeys(owner for owner, _ in self._pure_data):
+            name = self._mixture.names[index]
+            component = self._mixture.components[index]
+            first, *others = (firm_part(data) for owner, data in self._pure_data if owner == index)
+            data = sum(others, first)
+            alone = (
+                PolymerSubject(component, data)
+                if isinstance(component, Polymer)
+                else FluidSubject(component, data, component)
+            )
+            targets, remarks = alone.targets()
+            notes += [f"{name}: {remark}" for remark in remarks]
+            found += [
+                attrs.evolve(
+                    target,
+                    name=f"{name}.{target.name}",
+                    predict=functools.partial(_of_component, index, target.predict),
+                    own_parameters=frozenset(self._pure[index]),
+                    is_of_component=True,
+                )
+                for target in targets
+            ]
+        return found, notes
+
+    def obstacle(self, target: Target) -> str | None:
+        if "x" in target.needs and not target.row.repeats and not target.series.has_composition:
+            return "it states no x, the mole fraction of the first component"
+        lacking = [each for each in self._mixture.components if isinstance(each, Fluid) and each.ideal_gas is None]
+        if target.row.needs_ideal_gas and lacking:
+            return "it needs the ideal-gas heat capacity of each component"
+        return None
+
+    def other_starts(self, start: Values, free: Sequence[str]) -> list[Values]:
+        """The given start may make the components miscible, or split a liquid, and then shows no way downhill."""
+        dimensionless = [name for name in free if name in self._binary and self.table.specs[name].unit == "1"]
+        return [start | {name: value} for name in dimensionless[:1] for value in _TRIAL_VALUES]
+
+
+def _of_component(index: int, predict: Callable[[Any, States], Any], mixture: Mixture, at: States) -> Any:
+    return predict(mixture.components[index], at)
+
+
+def component_callings(mixture: Mixture, index: int) -> list[str]:
+    """What may stand before the name of a component's parameter: first its name, and last its place from 1."""
+    substance = mixture.components[index].substance
+    others = (substance.formula, *substance.aliases) if substance else ()
+    return [mixture.names[index], *filter(None, others), str(index + 1)]
+
+
+def _keeps_optional(rule: Rule, mixture: Mixture) -> bool:
+    """Whether it is a mixture of its rule's own model alone, whose fits follow `optional` points only if weighted."""
+    has_other_terms = any(tuple(component.model.terms) != rule.terms for component in mixture.components)
+    return not (rule.cls.fits_all_data or has_other_terms)

@@ -1,0 +1,220 @@
+"""Any measured quantity beside what models predict for it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..datasets import Dataset
+from ..errors import InputError, unknown_name, warn
+from ..fitting.subjects import Fitted, label_of, subject_of
+from ..fitting.targets import Target
+from ..fitting.weighting import usable_targets
+from ..models.mixtures import Mixture
+from ..quantities import Scale, States
+from . import curves, style
+from .levels import is_near
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_CURVES = 8
+_POINTS = 60
+_WIDE = 30.0  # the ratio of values beyond which their axis is logarithmic
+_SAME_FRACTION = 0.002
+_JUMP = 8.0  # times the next steps of a curve; a larger one is a change of phase
+
+
+class _Axis(NamedTuple):
+    title: str
+    factor: float = 1.0
+    level: str = ""  # the format of one value in a legend
+
+
+_AXES = {
+    "T": _Axis(style.TEMPERATURE, 1.0, "{:.5g} K"),
+    "P": _Axis(style.PRESSURE, style.MPA, "{:.4g} MPa"),
+    "rho": _Axis(style.DENSITY, style.PER_LITRE, "{:.4g} mol/L"),
+    "x": _Axis("Mole fraction of {}", 1.0, "x = {:.3g}"),
+    "y": _Axis("Mole fraction of {} in the vapour", 1.0, "y = {:.3g}"),
+    "x_mass": _Axis("Mass fraction of {}", 1.0, "w = {:.3g}"),
+}
+_SHOWN_UNITS = {"Pa": ("MPa", style.MPA), "mol/m3": ("mol/L", style.PER_LITRE), "m3/mol": ("cm³/mol", 1e-6)}
+
+
+class _Group(NamedTuple):
+    """The points on one curve."""
+
+    label: str
+    members: Array
+
+
+def _models(given: Any) -> list[tuple[str, Fitted]]:
+    items = given.values() if isinstance(given, Mapping) else given if isinstance(given, Iterable) else [given]
+    listed = [getattr(item, "fluid", item) for item in items]  # a fit's result will do
+    if not listed or not all(isinstance(each, Fitted) for each in listed):
+        raise InputError(
+            "give a fluid, a polymer, a mixture or a fit; a list of them; or a mapping from labels to them"
+        )
+    return list(zip(map(str, given) if isinstance(given, Mapping) else map(label_of, listed), listed, strict=True))
+
+
+def drawable(model: Fitted, data: Dataset) -> dict[str, Target]:
+    """Those quantities of the data that the model predicts, and that have a condition to be drawn against."""
+    targets, _ = usable_targets(subject_of(model, data))
+    return {target.name: target for target in targets if target.conditions}
+
+
+def _target(model: Fitted, data: Dataset, quantity: str | None) -> Target:
+    found = drawable(model, data)
+    if quantity is None and len(found) != 1:
+        raise InputError(f"name the quantity. Of these data the model predicts: {', '.join(found) or 'none'}")
+    if quantity is not None and quantity not in found:
+        _, notes = usable_targets(subject_of(model, data))
+        raise unknown_name("quantity to draw:", str(quantity), found, "; ".join(notes))
+    return found[quantity or next(iter(found))]
+
+
+def _levels(name: str, values: Array) -> Array:
+    """For each point the number of its isotherm, isobar or the like; -1 if it does not state this condition."""
+    numbers = np.full(len(values), -1)
+    count = 0
+    level = np.nan
+    for index in np.argsort(values)[: np.count_nonzero(~np.isnan(values))]:
+        value = values[index]
+        if not (is_near(name, value, level) if name in ("T", "P", "rho") else abs(value - level) <= _SAME_FRACTION):
+            count += 1
+            level = value
+        numbers[index] = count
+    return numbers
+
+
+def _conditions(target: Target) -> list[str]:
+    """Those that its points state. A tie line's fractions are its values."""
+    at = target.states
+    names = [name for name in target.conditions if not (target.scale is Scale.ODDS and name == "x")]
+    names = ["x_mass" if name == "x" and np.isnan(at.x).all() else name for name in names]
+    return [name for name in names if not np.isnan(getattr(at, name)).all()]
+
+
+def _groups(target: Target, against: str) -> list[_Group]:
+    """The points that differ in `against` alone."""
+    at = target.states
+    others = [name for name in _conditions(target) if name != against]
+    sides = [at.x > np.where(np.isnan(at.y), 0.5, at.y)] if target.scale is Scale.ODDS else []
+    phases = np.unique(at.phase, return_inverse=True)[1]
+    keys = np.column_stack([*(_levels(name, getattr(at, name)) for name in others), phases, *sides])
+    is_placed = ~np.isnan(getattr(at, against))
+    groups = []
+    for key in np.unique(keys[is_placed], axis=0):
+        members = np.flatnonzero((keys == key).all(axis=1) & is_placed)
+        members = members[np.argsort(getattr(at, against)[members])]
+        levels = {name: getattr(at, name)[members].mean() / _AXES[name].factor for name in others}
+        words = [_AXES[name].level.format(level) for name, level in levels.items() if not np.isnan(level)]
+        first = at.pick(members[0])
+        if first.phase and np.isnan(first.P) and np.isnan(first.rho):
+            words.append(f"saturated {'vapour' if first.phase == 'vapor' else first.phase}")
+        groups.append(_Group(", ".join(words), members))
+    return groups
+
+
+def _best_abscissa(target: Target) -> str:
+    """The condition that places the most points on the fewest curves."""
+
+    def demerit(name: str) -> tuple[int, int]:
+        groups = _groups(target, name)
+        return -sum(len(group.members) for group in groups), len(groups)
+
+    return min(_conditions(target), key=demerit)
+
+
+def _along(at: States, against: str) -> States:
+    """Close states through these, which are in order of `against`."""
+    stated = getattr(at, against)
+    grid = np.union1d(np.linspace(stated[0], stated[-1], _POINTS), stated)
+    numbers = {name: np.interp(grid, stated, getattr(at, name)) for name in ("value", "y")}
+    numbers |= {name: np.full(len(grid), getattr(at, name).mean()) for name in ("T", "P", "rho", "x", "x_mass")}
+    if np.array_equal(at.x, at.value):
+        numbers["x"] = numbers["value"]
+    return at._replace(phase=np.full(len(grid), at.phase[0]), **numbers | {against: grid})
+
+
+def _parted_at_jumps(x: Array, y: Array) -> tuple[Array, Array]:
+    slopes = np.pad(abs(np.diff(y) / np.diff(x)), 1, constant_values=np.inf)
+    is_steep = slopes[1:-1] > _JUMP * np.maximum(slopes[:-2], slopes[2:])
+    jumps = np.flatnonzero(is_steep) + 1
+    return np.insert(x, jumps, np.nan), np.insert(y, jumps, np.nan)
+
+
+def _predicted(target: Target, model: Fitted, label: str, parts: list[States]) -> Iterator[Array]:
+    with curves.beyond_valid_range():
+        found = [np.asarray(target.predict(model, at), dtype=float) for at in parts]
+    if lost := sum(np.count_nonzero(np.isnan(values)) for values in found):
+        warn(f"{label} gives no {target.name} at {lost} of {sum(map(len, found))} states, so the figure has gaps")
+    return iter(found)
+
+
+def _ordinate(target: Target, first_component: str) -> _Axis:
+    if target.scale in (Scale.ODDS, Scale.DIFFERENCE):
+        return _Axis(_AXES["x" if target.scale is Scale.ODDS else "y"].title.format(first_component))
+    unit, factor = _SHOWN_UNITS.get(target.series.unit, (target.series.unit, 1.0))
+    unit = unit.replace("**", "^").replace("*", " ")
+    label = target.row.label + " \N{MINUS SIGN} 1" * (target.name == "swelling")
+    return _Axis(label[0].upper() + label[1:] + ("" if unit == "1" else f" ({unit})"), factor)
+
+
+def measurements(
+    models: Any,
+    data: Dataset | None = None,
+    quantity: str | None = None,
+    *,
+    against: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """One quantity of the data, a plugin's included, with the curves of fluids, polymers or mixtures.
+
+    `against` is "T", "P", "rho", "x" or "y"; by default, that which gives the fewest curves. Points that lie on no
+    few curves get a cross at each prediction instead. `data` are by default those of a fit.
+    """
+    listed = _models(models)
+    data = getattr(models, "data", None) if data is None else data
+    if not isinstance(data, Dataset):
+        raise InputError(f"data must be a Dataset, as from lo.read_data, not {type(data).__name__}")
+    first = listed[0][1]
+    target = _target(first, data, quantity)
+    if against is not None and against not in _conditions(target):
+        raise InputError(f"against must be one of {', '.join(_conditions(target))}, not {against!r}")
+    against = against or _best_abscissa(target)
+    names = first.names if isinstance(first, Mixture) else [first.substance.name if first.substance else ""]
+    across, up = _AXES[against], _ordinate(target, names[0])
+    ax = style.axes(ax, style.literal(across.title.format(names[0])), style.literal(up.title))
+
+    groups = _groups(target, against)
+    if is_scattered := len(groups) > _MOST_CURVES or all(len(group.members) == 1 for group in groups):
+        groups = [_Group("", np.concatenate([group.members for group in groups]))]
+    colours = {label: index for index, label in enumerate(dict.fromkeys(group.label for group in groups))}
+    used = style.next_index(ax)
+    for number, (label, model) in enumerate(listed):
+        own = target if model is first else _target(model, data, target.name)
+        parts = [own.states.pick(group.members) for group in groups]
+        parts = parts if is_scattered else [_along(at, against) for at in parts]
+        for group, at, values in zip(groups, parts, _predicted(own, model, label, parts), strict=True):
+            line = style.line_style(used + number)
+            if len(colours) > 1:
+                line["color"] = style.line_style(colours[group.label])["color"]
+            x, y = getattr(at, against) / across.factor, values / up.factor
+            if is_scattered or len(x) == 1:
+                line |= {"linestyle": "none", "marker": "x+1234"[number % 6]}
+            else:
+                x, y = _parted_at_jumps(x, y)
+            style.styled_curve(ax, x, y, line, label if group is groups[0] else None, used + number)
+    for index, (label, members) in enumerate(groups):
+        at = target.states.pick(members)
+        marks = style.marker_style(colours[label]) | ({} if len(colours) > 1 else {"color": "black"})
+        is_new = all(label != earlier.label for earlier in groups[:index])
+        ax.plot(getattr(at, against) / across.factor, at.value / up.factor, **marks, label=(label or "data") * is_new)
+    values = target.series.value
+    if target.scale is Scale.LOGARITHMIC and values.max() > _WIDE * values.min():
+        ax.set_yscale("log")
+    return style.finish(ax, " + ".join(names))

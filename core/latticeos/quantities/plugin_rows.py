@@ -1,0 +1,61 @@
+"""A plugin's property as a row of the table."""
+
+import functools
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..arrays import Array
+from ..plugin_api.properties import Property, Signature, conditions_of
+from .row import Kind, Quantity, States, binary
+
+_SUBJECTS = {Kind.FLUID: "fluid", Kind.POLYMER: "polymer", Kind.MIXTURE: "mixture", Kind.SORPTION: "mixture"}
+_AS_IN_DATA = {"mass_fractions": "x"}
+
+
+def _in_data(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(_AS_IN_DATA.get(name, name) for name in names))
+
+
+def _stated(signature: Signature, at: States) -> dict[str, Array]:
+    """Each keyword of `calculate` that the method takes, with NaN for the points that do not state it."""
+    names = _in_data(signature.names)
+    stated: dict[str, Array] = {name: getattr(at, name) for name in ("T", "P", "rho", "x", "y") if name in names}
+    if "x" in names:
+        stated["mass_fractions"] = np.where(np.isnan(at.x), at.x_mass, np.nan)
+    return stated
+
+
+def _calculate(name: str, signature: Signature, subject: Any, at: States) -> Array:
+    """The points that state the same conditions are calculated together."""
+    stated = _stated(signature, at)
+    is_stated = ~np.isnan(np.reshape(list(stated.values()), (len(stated), len(at.T))))
+    found = np.empty(len(at.T))
+    for pattern in {tuple(column) for column in is_stated.T.tolist()}:
+        own = (np.array(pattern, dtype=bool) == is_stated.T).all(axis=1)
+        conditions = {key: values[own] for (key, values), has in zip(stated.items(), pattern, strict=True) if has}
+        conditions |= {key: binary(conditions[key]) for key in ("x", "y", "mass_fractions") if key in conditions}
+        if "phase" in signature.names:
+            conditions["phase"] = at.phase[own]
+        found[own] = subject.calculate(name, errors="nan", **conditions)
+    return found
+
+
+def row_of(cls: type[Property], built_in: Quantity | None) -> Quantity:
+    """`built_in` is the row of its name, if there is one: a quantity that is read, but that nothing predicts."""
+    signatures = {kind: found for kind, subject in _SUBJECTS.items() if (found := conditions_of(cls, subject))}
+    needed = {kind: _in_data(signature.needed) for kind, signature in signatures.items()}
+    every = _in_data(tuple(name for signature in signatures.values() for name in signature.names))
+    needs = tuple(name for name in every if all(name in own for own in needed.values()) and name in States._fields)
+    words = tuple(" ".join(word.lower().replace("_", " ").split()) for word in (cls.name, *cls.header_words))
+    row = built_in or Quantity(name=cls.name, unit=cls.unit, kinds=tuple(signatures), is_signed=cls.signed)
+    return attrs.evolve(
+        row,
+        words=tuple(dict.fromkeys((*row.words, *words))),
+        needs=needs,
+        takes=tuple(name for name in (*every, *row.conditions) if name not in needs and name in States._fields),
+        further_needs=needed,
+        predictions={kind: functools.partial(_calculate, cls.name, each) for kind, each in signatures.items()},
+        plugin_class=cls,
+    )

@@ -1,0 +1,135 @@
+"""How a fluid, a polymer or a mixture predicts each built-in quantity. NaN stands where it has no such state."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, quiet
+from ..models import Fluid
+from ..models.mixtures import Mixture
+from ..models.polymers import Polymer
+from .row import STP_RATIO, States, binary
+
+# Where to look for a split that lies elsewhere than the measured one: evenly in the middle, and closer at both ends.
+_FEEDS = np.array([1e-3, 0.02, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.98, 0.999])
+
+
+def saturated(attribute: str, fluid: Fluid, at: States) -> Any:
+    return getattr(fluid.saturation(at.T, errors="nan"), attribute)
+
+
+def critical(attribute: str, fluid: Fluid, at: States) -> Array:
+    return np.full(len(at.T), getattr(fluid.critical_point(), attribute))
+
+
+def second_virial(fluid: Fluid, at: States) -> Any:
+    return fluid.second_virial(at.T, errors="nan")
+
+
+def _by_phase(at: States, unlabelled: str, calculate: Callable[[States, str], Any]) -> Array:
+    """Calculate the points of each phase on their own."""
+    found = np.empty(len(at.T))
+    for label in set(at.phase.tolist()):
+        own = at.phase == label
+        found[own] = calculate(at.pick(own), label or unlabelled)
+    return found
+
+
+@quiet
+def fluid_density(fluid: Fluid, at: States) -> Array:
+    """The root that is nearest to the measured density, which shows its own phase."""
+    liquid, vapor = (fluid.density(at.T, at.P, phase, errors="nan") for phase in ("liquid", "vapor"))
+    is_vapor = np.isnan(liquid) | (abs(np.log(vapor / at.value)) < abs(np.log(liquid / at.value)))
+    return np.asarray(np.where(is_vapor, vapor, liquid))
+
+
+def of_fluid_state(attribute: str, fluid: Fluid, at: States) -> Array:
+    """At the stated density; else at the pressure; else in the saturated phase."""
+
+    def density(own: States, phase: str) -> Any:
+        saturation = fluid.saturation(own.T, errors="nan")
+        coexisting = saturation.rho_vapor if phase == "vapor" else saturation.rho_liquid
+        return np.where(np.isnan(own.P), coexisting, fluid.density(own.T, own.P, phase, errors="nan"))
+
+    rho = np.where(np.isnan(at.rho), _by_phase(at, "stable", density), at.rho)
+    return np.asarray(getattr(fluid.state(T=at.T, rho=rho, phase="homogeneous", errors="nan"), attribute))
+
+
+def melt_density(polymer: Polymer, at: States) -> Any:
+    return polymer.mass_density(at.T, at.P, errors="nan")
+
+
+def solubility(mixture: Mixture, at: States) -> Any:
+    found = mixture.solubility(at.T, at.P, errors="nan")
+    return found.cm3_stp_per_cm3 if at.unit == STP_RATIO else found.kg_per_kg
+
+
+def swelling(mixture: Mixture, at: States) -> Any:
+    return mixture.solubility(at.T, at.P, errors="nan").swelling
+
+
+def bubble_pressure(mixture: Mixture, at: States) -> Any:
+    return mixture.bubble_point(binary(at.x), T=at.T, errors="nan").P
+
+
+def vapor_composition(mixture: Mixture, at: States) -> Any:
+    return mixture.bubble_point(binary(at.x), T=at.T, errors="nan").y[:, 0]
+
+
+@quiet
+def dew_pressure(mixture: Mixture, at: States) -> Array:
+    """Of a gas that has two, the one that is nearer to the measured pressure."""
+    lower = np.asarray(mixture.dew_point(binary(at.y), T=at.T, errors="nan").P)
+    above = np.flatnonzero(at.value > lower)
+    if len(above):
+        upper = mixture.dew_point(binary(at.y[above]), T=at.T[above], retrograde=True, errors="nan").P
+        lower = lower.copy()
+        lower[above] = np.where(at.value[above] > np.sqrt(upper * lower[above]), upper, lower[above])
+    return lower
+
+
+def mixture_density(mixture: Mixture, at: States) -> Array:
+    """Of one phase, even where a trial's values would split it."""
+    return _by_phase(
+        at, "homogeneous", lambda own, phase: mixture.density(own.T, own.P, binary(own.x), phase, errors="nan")
+    )
+
+
+def of_mixture_state(attribute: str, mixture: Mixture, at: States) -> Array:
+    """Of one phase, as a density is."""
+
+    def calculate(own: States, phase: str) -> Any:
+        return getattr(mixture.state(binary(own.x), T=own.T, P=own.P, phase=phase, errors="nan"), attribute)
+
+    return _by_phase(at, "homogeneous", calculate)
+
+
+def excess_enthalpy(mixture: Mixture, at: States) -> Array:
+    """Of one phase, as a density is."""
+    return _by_phase(
+        at, "homogeneous", lambda own, phase: mixture.excess(own.T, own.P, binary(own.x), phase, errors="nan").h
+    )
+
+
+def tie_line_end(mixture: Mixture, at: States) -> Array:
+    """The mole fraction that corresponds to x, in a split whose other phase was found at y, if y is known."""
+    found = np.full(len(at.T), np.nan)
+    if len(whole := np.flatnonzero(~np.isnan(at.y))):
+        found[whole] = _nearest_end(mixture, at.pick(whole), (at.x + at.y)[whole, None] / 2)
+    if len(rest := np.flatnonzero(np.isnan(found))):
+        x = at.x[rest, None]
+        feeds = np.c_[np.tile(_FEEDS, (len(rest), 1)), np.clip(x - 0.02, 0, 1), np.clip(x + 0.02, 0, 1)]
+        found[rest] = _nearest_end(mixture, at.pick(rest), feeds)
+    return found
+
+
+def _nearest_end(mixture: Mixture, at: States, feeds: Array) -> Array:
+    """Of the splits of each point's row of feeds."""
+    split = mixture.flash(at.T[:, None], at.P[:, None], binary(feeds), errors="nan")
+    ends = np.where(split.n_phases == 2, [split.x[..., 0], split.y[..., 0]], np.nan)
+    low, high = np.sort(ends, axis=0)
+    # A measured pair says which end is meant.
+    candidates = np.c_[np.where((at.x > at.y)[:, None], np.nan, low), np.where((at.x < at.y)[:, None], np.nan, high)]
+    nearest = np.nan_to_num(abs(candidates - at.x[:, None]), nan=np.inf).argmin(axis=1)
+    return np.asarray(candidates[np.arange(len(nearest)), nearest])
