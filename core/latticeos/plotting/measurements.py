@@ -52,7 +52,7 @@ class _Group(NamedTuple):
 
 def _models(given: Any) -> list[tuple[str, Fitted]]:
     items = given.values() if isinstance(given, Mapping) else given if isinstance(given, Iterable) else [given]
-    listed = [getattr(item, "fluid", item) for item in items]  # a fit's result will do
+    listed: list[Any] = [getattr(item, "fluid", item) for item in items]  # a fit's result will do
     if not listed or not all(isinstance(each, Fitted) for each in listed):
         raise InputError(
             "give a fluid, a polymer, a mixture or a fit; a list of them; or a mapping from labels to them"
@@ -133,11 +133,12 @@ def _along(at: States, against: str) -> States:
     """Close states through these, which are in order of `against`."""
     stated = getattr(at, against)
     grid = np.union1d(np.linspace(stated[0], stated[-1], _POINTS), stated)
-    numbers = {name: np.interp(grid, stated, getattr(at, name)) for name in ("value", "y")}
+    numbers: dict[str, Any] = {name: np.interp(grid, stated, getattr(at, name)) for name in ("value", "y")}
     numbers |= {name: np.full(len(grid), getattr(at, name).mean()) for name in ("T", "P", "rho", "x", "x_mass")}
     if np.array_equal(at.x, at.value):
         numbers["x"] = numbers["value"]
-    return at._replace(phase=np.full(len(grid), at.phase[0]), **numbers | {against: grid})
+    numbers[against] = grid
+    return at._replace(phase=np.full(len(grid), at.phase[0]), **numbers)
 
 
 def _parted_at_jumps(x: Array, y: Array) -> tuple[Array, Array]:
@@ -211,7 +212,7 @@ def measurements(
             style.styled_curve(ax, x, y, line, label if group is groups[0] else None, used + number)
     for index, (label, members) in enumerate(groups):
         at = target.states.pick(members)
-        marks = style.marker_style(colours[label]) | ({} if len(colours) > 1 else {"color": "black"})
+        marks: dict[str, Any] = style.marker_style(colours[label]) | ({} if len(colours) > 1 else {"color": "black"})
         is_new = all(label != earlier.label for earlier in groups[:index])
         ax.plot(getattr(at, against) / across.factor, at.value / up.factor, **marks, label=(label or "data") * is_new)
     values = target.series.value

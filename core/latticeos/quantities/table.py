@@ -19,7 +19,8 @@ def _table(properties: tuple[Any, ...]) -> Mapping[str, Quantity]:
 
 def quantities_in(registry: Registry | None = None) -> Mapping[str, Quantity]:
     """Every row by its name, the built-in ones first. With no registry, the installed plugins count."""
-    return _table(tuple((default_registry() if registry is None else registry).properties.values()))
+    properties: tuple[Any, ...] = tuple((default_registry() if registry is None else registry).properties.values())
+    return _table(properties)
 
 
 def find_quantity(name: str, registry: Registry | None = None) -> Quantity:
