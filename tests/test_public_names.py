@@ -19,7 +19,7 @@ HOOKS = """
 classical_terms corrections entropy_terms transforms presets parameter_sets mixing_rules
 properties objectives readers commands
 """
-PLOTS = "coexistence contributions deviations envelope isotherms pvt pxy solubility txy vapor_pressure"
+PLOTS = "coexistence contributions deviations envelope isotherms measurements pvt pxy solubility txy vapor_pressure"
 
 
 def test_the_exports_are_these():

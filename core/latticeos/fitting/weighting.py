@@ -172,6 +172,7 @@ def _weighted_by_uncertainty(columns: Sequence[Column]) -> list[Column]:
 def _nothing_to_fit(subject: Subject, objective: Objective, notes: Sequence[str]) -> InputError:
     table = quantities_in(subject.registry)
     wanted = [name for name, row in table.items() if subject.kind in row.predictions and objective.counts(name)]
+    wanted.sort(key=lambda name: len(table[name].kinds))  # first those that are the subject's alone
     if not wanted:
         return InputError(
             f"the objective {objective.name!r} counts no property of {subject.kind.value}: "
