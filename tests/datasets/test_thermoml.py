@@ -5,6 +5,7 @@ import re
 import tracemalloc
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -424,6 +425,13 @@ UNUSABLE = {
         [1, 2], VLE, DENSITY, [T, P, fraction(1, "Gas")], [(300, 25, 0.5, 700)]
     ),
     "not stated to be that of one of the two phases": block([1, 2], VLE, BOILS, [T, fraction(1, "")], [(300, 0.5, 25)]),
+    "of two phases together": block(
+        [1, 2],
+        VLE,
+        "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol",
+        [T, P, fraction(1)],
+        [(340, 99, 0.5, 9)],
+    ),
     "do not add up": block([1, 2], VLE, BOILS, [T, fraction(1), fraction(2)], [(300, 0.5, 0.4, 25)]),
     "composition is not given": block([1, 2], VLE, BOILS, [T, fraction(1)], [(300, 50, 25)]),
     "Critical temperature of a mixture": block([1, 2], VLE, "Critical temperature, K", [fraction(1)], [(0.5, 490)]),
@@ -454,6 +462,34 @@ def test_data_that_cannot_be_used_stop_nothing_else():
     data = read(report(*UNUSABLE.values(), good, ReactionData={"NumValues": [{}, {}]}))
     assert data.rows() == read(report(good)).rows()
     assert "skipped 2 points: data of reactions are not read" in data.notes
+
+
+# Properties of plugins
+
+
+@attrs.frozen
+class Viscosity(lo.Property):
+    name = "eta"
+    unit = "Pa*s"
+    header_words = ("viscosity",)
+
+    def of_fluid(self, fluid, T, P, phase="stable"):
+        return np.full_like(T, 1e-3)
+
+
+def test_a_property_of_a_plugin_goes_by_its_whole_name_and_its_unit():
+    class Plugin:
+        @lo.hookimpl
+        def latticeos_properties(self):
+            return [Viscosity]
+
+    registry = lo.Registry()
+    registry.register(Plugin(), "viscosity")
+    titles = "Viscosity, Pa*s", "Excess viscosity, Pa*s", "Kinematic viscosity, m2/s", "Viscosity, m2/s"
+    blocks = [block([1], ["Liquid"], title, [T, P], [(300, 100, 3e-4)]) for title in titles]
+    data = read(report(*blocks, block([1], VLE, titles[0], [T], [(400, 1.2e-4)])), registry=registry)
+    assert table(data["eta"], "T", "P", "value") == [(300, 1e5, 3e-4)]
+    assert len(data.notes) == 4
 
 
 # Documents

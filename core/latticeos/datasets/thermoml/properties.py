@@ -200,6 +200,8 @@ def _mixture_conditions(measurement: Measurement, state: State, row: Quantity) -
         if len(liquids) != 1 or (row.name == "activity" and own in (GAS, FLUID)):
             raise Unusable(f"{name} that is not that of one liquid")
         own = min(liquids)
+    if row.name == "excess_enthalpy" and len(present) > 1:
+        raise Unusable(f"{name} of two phases together")
     composition = state.compositions.get(own)
     if composition is None and len(present) <= 1 and len(state.compositions) == 1:
         (composition,) = state.compositions.values()

@@ -31,9 +31,10 @@ def read_thermoml(
     """The data of `substance`, whose name may be that of a pair: "A + B". Without one, the choice must be plain."""
     root = parse(text)
     quantities = quantities_in(registry)
+    lookup = _lookup_in(registry)
     unassigned = Skipped()
-    sources = sources_in(root, Compounds(root, _lookup_in(registry)), unassigned)
-    wanted = _wanted(substance, sources, _lookup_in(registry))
+    sources = sources_in(root, Compounds(root, lookup), unassigned)
+    wanted = _wanted(substance, sources, lookup)
     with np.errstate(all="ignore"):
         systems = [each.read(_order(each, wanted), quantities, molar_mass) for each in sources]
     chosen = _choose(systems, wanted, unassigned)
@@ -84,27 +85,45 @@ def _order(source: Source, wanted: Sequence[Substance]) -> tuple[Compound, ...]:
 
 
 def _choose(systems: Sequence[System], wanted: Sequence[Substance], unassigned: Skipped) -> System:
-    """One name means the pure compound, or else its only mixture. No name means the only system."""
-    matching = [system for system in systems if _starts_with(system.components, wanted)]
-    usable = [system for system in matching if len(system)]
-    pure = [system for system in usable if not system.is_mixture]
-    with_basic = [system for system in pure if any(series.row.is_basic for series in system.series)]
-    candidates = (pure or usable) if wanted else (with_basic if len(with_basic) == 1 else usable)
-    if len(candidates) == 1:
-        return candidates[0]
+    """One name means the pure compound, or else its only mixture.
 
-    name = " + ".join(substance.name for substance in wanted)
-    if candidates:
-        subject = f"several compounds or mixtures{name and f' that go by {name}'}"
-        raise InputError(f"it has data for {subject}; choose {_options(candidates)}")
+    No name means the only compound with basic quantities, or else the only system.
+    """
+    usable = [system for system in systems if len(system) and _starts_with(system.components, wanted)]
+    if not usable:
+        raise _nothing_to_read(systems, wanted, unassigned)
+    pure = [system for system in usable if not system.is_mixture]
+    if wanted:
+        candidates = pure or usable
+    else:
+        with_basic = [system for system in pure if any(series.row.is_basic for series in system.series)]
+        candidates = with_basic if len(with_basic) == 1 else usable
+    if len(candidates) > 1:
+        called = f" that go by {_name_of(wanted)}" if wanted else ""
+        raise InputError(f"it has data for several compounds or mixtures{called}; choose {_options(candidates)}")
+    return candidates[0]
+
+
+def _nothing_to_read(systems: Sequence[System], wanted: Sequence[Substance], unassigned: Skipped) -> InputError:
+    matching = [system for system in systems if _starts_with(system.components, wanted)]
+    if not wanted:
+        fault = "it has no data that can be used"
+    elif matching:
+        fault = f"it has no data for {_name_of(wanted)} that can be used"
+    else:
+        fault = f"it has no data for {_name_of(wanted)}"
     reasons = Skipped()
-    for skipped in (*(system.skipped for system in matching), unassigned):
-        reasons.update(skipped)
-    fault = f"it has no data for {name}" if wanted else "it has no data"
-    parts = [fault + " that can be used" * bool(matching or not wanted), *reasons.notes()[:_MAX_LISTED]]
+    for system in matching:
+        reasons.update(system.skipped)
+    reasons.update(unassigned)
+    parts = [fault, *reasons.notes()[:_MAX_LISTED]]
     if others := [system for system in systems if len(system)]:
         parts.append(f"choose {_options(others)}")
-    raise InputError("; ".join(parts))
+    return InputError("; ".join(parts))
+
+
+def _name_of(wanted: Sequence[Substance]) -> str:
+    return " + ".join(substance.name for substance in wanted)
 
 
 def _options(systems: Sequence[System]) -> str:
@@ -114,12 +133,12 @@ def _options(systems: Sequence[System]) -> str:
 
 def _notes_on_others(systems: Sequence[System], chosen: System) -> list[str]:
     others = [system for system in systems if system is not chosen]
+    groups = {
+        "other substances": [system for system in others if not system.is_mixture],
+        "other mixtures" if chosen.is_mixture else "mixtures": [system for system in others if system.is_mixture],
+    }
     notes = []
-    for kind, is_mixture in (
-        ("other substances", False),
-        ("other mixtures" if chosen.is_mixture else "mixtures", True),
-    ):
-        group = [system for system in others if system.is_mixture == is_mixture]
+    for kind, group in groups.items():
         if usable := [system for system in group if len(system)]:
             notes.append(f"skipped the data for {kind}, which are read with {_options(usable)}")
         if labels := [system.label for system in group if not len(system)][:_MAX_LISTED]:
