@@ -24,10 +24,11 @@ def test_critical_points_match_those_in_100_digits(case):
     assert found[0]._asdict() == pytest.approx(case["values"]["critical_point"], rel=1e-7)
 
 
-def test_critical_points_of_feeds_that_lack_components():
+@pytest.mark.parametrize("trace", [0.0, 1e-60, 1e-40, 1e-20])
+def test_critical_points_of_feeds_that_lack_components(trace):
     assert GASES.critical_points(1.0) == [GASES.components[0].critical_point()]
     pair = mix("methane", "n-heptane", k=0.03)
-    assert TERNARY.critical_points([0.5, 0, 0.5])[0] == pytest.approx(pair.critical_points(0.5)[0], rel=1e-8)
+    assert TERNARY.critical_points([0.5, trace, 0.5]) == [pytest.approx(pair.critical_points(0.5)[0], rel=1e-8)]
 
 
 def test_a_feed_may_have_no_critical_point_or_several():
@@ -130,6 +131,14 @@ def test_an_isobar_with_hydrogen_goes_on_where_it_turns_back():
     diagram = HYDROGEN.txy(5e6)
     assert diagram.T.min() < 200
     assert len(set(np.sign(np.diff(diagram.x[:, 0])))) == 2
+
+
+def test_a_diagram_shows_a_bulge_between_two_rows_of_like_y():
+    mixture = lo.mixture(["methane", "CO2"], model="sl", k=0.1)
+    diagram = mixture.pxy(206.6)
+    P = np.geomspace(1e6, 3e7, 30)
+    drawn = np.interp(P, diagram.P, diagram.y[:, 0])
+    assert drawn == pytest.approx(mixture.flash(206.6, P, 0.5).y[:, 0], abs=5e-3)
 
 
 def test_a_three_phase_line_joins_three_branches():

@@ -10,20 +10,20 @@ import numpy as np
 from ..arrays import Array, quiet
 from ..errors import ConvergenceError, InputError, NoSolutionError, warn
 from ..solvers.mixture import critical
-from ..solvers.mixture.binary_diagram import reversed_curve
-from ..solvers.mixture.curves import Ending, Path, Window, between
-from ..solvers.mixture.envelope import envelope_sides, is_closed
+from ..solvers.mixture.continuation import Ending, Path, Window
+from ..solvers.mixture.curves import passes_critical_point, within_interval
+from ..solvers.mixture.envelope import Side, envelope_sides, is_closed
 from ..solvers.mixture.equilibrium import TRACE, Equilibrium
 from ..solvers.mixture.system import System
-from ..solvers.mixture.tie_lines import DENSITY, LN_P, LN_T, SHIFT, TieLines, as_equilibrium, joins_two_liquids
-from .diagrams import joined, positive
+from ..solvers.mixture.tie_lines import DENSITY, LN_P, LN_T, SHIFT, TieLines, joins_two_liquids, saturated_states
 from .equilibria import find_phases, on_boundary
 from .medium import Medium
 from .ranges import check_phases, check_range
+from .requests import one_condition
 from .results import Coexistence, CriticalPoint, coexistence
 
 _MIDWAY = np.array([0.5])
-_PURE_POINTS = 60
+_PURE_POINTS = 60  # on the vapour-pressure curve of a pure feed
 
 
 class EnvelopePoint(NamedTuple):
@@ -98,7 +98,7 @@ def _note(path: Path, is_last: bool) -> str | None:
     return None
 
 
-def _notes(sides: list[list[Path]], window: Window) -> list[str]:
+def _notes(sides: list[Side], window: Window) -> list[str]:
     notes = [_note(path, path is side[-1]) for side in sides for path in side]
     for side in sides:
         if side[-1].ending == Ending.LIMIT and not is_closed(side, window):
@@ -106,14 +106,30 @@ def _notes(sides: list[list[Path]], window: Window) -> list[str]:
     return list(dict.fromkeys(note for note in notes if note))
 
 
-def _whole_side(system: System, side: list[Path]) -> TieLines:
+def _whole_side(system: System, side: Side) -> TieLines:
     """The nodes of the paths, and the tie line midway between each two, so that straight lines draw a smooth curve."""
     ties = []
     for path in side:
         for interval in range(len(path.curve) - 1):
-            ties += [path.curve[interval], between(system, path.curve, SHIFT, interval, _MIDWAY)]
+            ties += [path.curve[interval], within_interval(system, path.curve, SHIFT, interval, _MIDWAY)]
         ties.append(path.curve[-1])
-    return TieLines.joined(ties)
+    curve = TieLines.joined(ties)
+    return curve.reversed() if curve.is_bubble[0] else curve  # so that dew points come first
+
+
+def _without_two_liquids(system: System, curve: TieLines) -> tuple[list[TieLines], list[str]]:
+    """Give the pieces of a curve on which the lighter phase is a gas, and a note on each gap between them."""
+    two_liquids = joins_two_liquids(system, curve)
+    pieces = []
+    notes = []
+    for first, last in itertools.pairwise([0, *np.flatnonzero(np.diff(two_liquids)) + 1, len(curve)]):
+        piece = curve[first:last]
+        if two_liquids[first]:
+            places = f"from {_place(piece[0])} to {_place(piece[-1])}"
+            notes.append(f"{places} the feed splits into two liquids, which is not shown")
+        elif piece.is_solved.any():  # a midway point that is not, as at the critical point, only made it smoother
+            pieces.append(piece[piece.is_solved])
+    return pieces, notes
 
 
 def _greatest(ties: TieLines, ends: TieLines, index: int) -> EnvelopePoint | None:
@@ -123,11 +139,11 @@ def _greatest(ties: TieLines, ends: TieLines, index: int) -> EnvelopePoint | Non
 
 
 def _critical_on(system: System, z: Array, curves: list[TieLines]) -> CriticalPoint | None:
-    """The curve passes a critical point where every ln K changes its sign."""
+    """Solve for the critical points that the curves pass, each from the chord across it, and give the hottest."""
     starts = [np.empty((2, 0))]
     for curve in curves:
         before, after = curve[:-1], curve[1:]
-        passes = (before.ln_K * after.ln_K).sum(axis=0) < 0
+        passes = passes_critical_point(before, after)
         shares = before.length / (before.length + after.length)
         starts.append((before.coordinates + shares * np.diff(curve.coordinates))[[LN_T, DENSITY]][:, passes])
     return next(iter(_listed(critical.critical_points(system, z, np.hstack(starts)))), None)
@@ -138,7 +154,8 @@ def _of_pure(medium: Medium, components: Mapping[str, Any], z: Array, window: Wi
     point = next(iter(critical_points(medium, components, z)), None)
     if point is None or not window.P_min < point.P <= window.P_max:
         raise NoSolutionError("the feed is pure, and has no critical pressure from P_min to P_max: use its saturation")
-    P = point.P * (window.P_min / point.P) ** np.linspace(1, 0, _PURE_POINTS, endpoint=False) ** 2
+    shares = np.linspace(1, 0, _PURE_POINTS, endpoint=False) ** 2  # of the range of ln P; closest next to the top
+    P = point.P * (window.P_min / point.P) ** shares
     method = on_boundary(isothermal=False, bubble=True)
     states = find_phases(medium, method, "envelope", "raise", {"P": np.r_[P, P[::-1]]}, z, components)
     return Envelope(
@@ -156,7 +173,7 @@ def _of_pure(medium: Medium, components: Mapping[str, Any], z: Array, window: Wi
 @quiet
 def envelope(medium: Medium, components: Mapping[str, Any], z: Array, P_min: Any, P_max: Any) -> Envelope:
     _check_feed("envelope", z)
-    window = Window(P_min=positive("P_min", P_min), P_max=positive("P_max", P_max))
+    window = Window(P_min=one_condition("P_min", P_min), P_max=one_condition("P_max", P_max))
     if window.P_min >= window.P_max:
         raise InputError(f"P_min must lie below P_max, but they are {window.P_min:g} and {window.P_max:g} Pa")
     if np.count_nonzero(z) == 1:
@@ -169,23 +186,15 @@ def envelope(medium: Medium, components: Mapping[str, Any], z: Array, P_min: Any
             "Give a P_min well below the critical pressures."
         )
     notes = _notes(sides, window)
-    curves = [_whole_side(system, side) for side in sides]
-    curves = [reversed_curve(curve) if curve.is_bubble[0] else curve for curve in curves]
     pieces = []
-    for curve in curves:
-        two_liquids = joins_two_liquids(system, curve)
-        for first, last in itertools.pairwise([0, *np.flatnonzero(np.diff(two_liquids)) + 1, len(curve)]):
-            if two_liquids[first]:
-                places = f"from {_place(curve[first])} to {_place(curve[last - 1])}"
-                notes.append(f"{places} the feed splits into two liquids, which is not shown")
-            else:
-                piece = curve[first:last]
-                if (is_solved := np.isfinite(piece.potentials_known[0])).any():
-                    pieces.append(piece[is_solved])
+    for side in sides:
+        shown, gaps = _without_two_liquids(system, _whole_side(system, side))
+        pieces += shown
+        notes += gaps
     if notes:
         warn(f"the envelope is not a plain loop: {'; '.join(notes)}")
 
-    states = joined([as_equilibrium(piece, piece.is_bubble) for piece in pieces])
+    states = Equilibrium.joined_with_gaps([saturated_states(piece, piece.is_bubble) for piece in pieces])
     states.fractions[:, z == 0] *= 0.0
     check_range(medium, states.T, states.P, z > 0)
     check_phases(medium, states, components)

@@ -31,6 +31,10 @@ _PAIRS = "(T, rho), (T, P), (P, h), (P, s), (T, vapor_fraction) or (P, vapor_fra
 _PURE = np.ones((1, 1))  # the mole fractions of one component, for any flat array of states
 _JUST_BELOW = 1 - 2e-16  # the next float down: a phase map holds no saturation at the very end of its curve
 _BELOW_RULE_LIMIT = 0.9  # a search begins well clear of the temperature at which the rule fails
+# About how many phases a solver keeps in memory for each state. Large arrays are cut into pieces by it.
+_ONE_PHASE_COST = 100  # a "liquid" or "vapor" root is checked at 95 densities along its isotherm
+_FLASH_COST = MAX_PHASES  # the kernels keep none of their trials
+_ISOBAR_COST = 4 * MAX_PHASES  # a search holds both ends of its bracket, and up to four leaps
 _BOUNDARY_COST = 1200  # a search for a bubble or dew point flashes a whole line of states for each
 
 
@@ -41,12 +45,14 @@ class Method(NamedTuple):
     explain: (that fluid's constituent, *inputs) -> why one of them failed.
     mixed: (medium, *inputs, z) -> the states of feeds that hold at least a trace of every component.
     cost: about how many phases `mixed` keeps in memory for a state.
+    demands: what some inputs must satisfy here, beyond what `Request` asks of any call.
+    is_saturation_at_temperature: whether to warn of a pure feed that has several transitions at its T.
     """
 
     pure: Callable[..., Split] | None
     explain: Callable[..., LatticeosError]
     mixed: Callable[..., Equilibrium]
-    cost: int = 100
+    cost: int = _ONE_PHASE_COST
     demands: Mapping[str, Input] | None = None
     is_saturation_at_temperature: bool = False
 
@@ -105,7 +111,7 @@ def at_pressure(phase: str, *, may_split: bool) -> Method:
         return found
 
     method = Method(pure, functools.partial(failures.density, phase=phase), mixed)
-    return method._replace(cost=MAX_PHASES) if may_split and phase == "stable" else method
+    return method._replace(cost=_FLASH_COST) if may_split and phase == "stable" else method
 
 
 def two_phase_flash() -> Method:
@@ -158,7 +164,7 @@ def _on_saturation(isothermal: bool, pure: Callable[..., Split] | None, mixed: C
 
 def _at_vapor_fraction(isothermal: bool) -> Method:
     def mixed(medium: Medium, fixed: Array, fraction: Array, z: Array) -> Equilibrium:
-        from ..solvers.mixture.flashes import vapor_fraction_flash
+        from ..solvers.mixture.vapor_fraction import vapor_fraction_flash
 
         return vapor_fraction_flash(medium.system, fixed, z, fraction, isothermal=isothermal)
 
@@ -172,9 +178,11 @@ def on_boundary(*, isothermal: bool, bubble: bool, retrograde: bool = False) -> 
         return _saturated(isothermal, fluid, fixed, np.full(len(fixed), 0.0 if bubble else 1.0))
 
     def mixed(medium: Medium, fixed: Array, z: Array) -> Equilibrium:
-        from ..solvers.mixture.bubble_dew import boundary
+        from ..solvers.mixture.bubble_dew import bubble_or_dew_points
 
-        return boundary(medium.system, fixed, z, isothermal=isothermal, bubble=bubble, retrograde=retrograde)
+        return bubble_or_dew_points(
+            medium.system, fixed, z, isothermal=isothermal, bubble=bubble, retrograde=retrograde
+        )
 
     return _on_saturation(isothermal, None if retrograde else pure, mixed)
 
@@ -204,7 +212,7 @@ def _on_isobar(of: Callable[[Phase], Array], scale: float) -> Method:
         start = np.minimum(start, _BELOW_RULE_LIMIT * min(medium.temperature_limits))
         return isobaric_flash(medium.system, P, z, target / scale, quantity, start)
 
-    return Method(pure, failures.flash, mixed, 4 * MAX_PHASES, demands=POSITIVE_P)
+    return Method(pure, failures.flash, mixed, _ISOBAR_COST, demands=POSITIVE_P)
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..solvers.mixture.bubble_dew import one_bubble_pressure
+from ..solvers.mixture.bubble_pressure import one_bubble_pressure
 from ..solvers.mixture.equilibrium import TRACE
 from ..solvers.mixture.tp_flash import OneState, as_equilibrium, one_tp_flash
 from .medium import Medium

@@ -72,7 +72,10 @@ class PhaseSet:
 
     @functools.cached_property
     def vapor_fraction(self) -> Any:
-        """The vapour's share of the moles; 0 for two liquids, and NaN for a lone phase. `Flash` differs in both."""
+        """The vapour's share of the moles; 0 for two liquids, and NaN for a lone phase.
+
+        That of a `Flash` is the lighter phase's share even if that is a liquid, and 0 or 1 for a lone phase.
+        """
         return unwrap(self._found.vapor_fraction)
 
     @functools.cached_property
@@ -168,7 +171,10 @@ class PhaseSet:
 
     @property
     def phases(self) -> list[Self]:
-        """Each phase as a state, by falling mass density. One that a state of an array lacks has amount 0, and NaN."""
+        """Each phase as a state, by falling mass density. One that a state of an array lacks has amount 0, and NaN.
+
+        `liquid` goes by packing instead, so a heavy gas may come before it here.
+        """
         found = self._found
         weights = np.array([self._medium.molar_mass(x) for x in found.fractions]) if len(self._x) > 1 else 1.0
         order = np.argsort(-found.rho * weights, axis=0, kind="stable")  # NaN sorts last

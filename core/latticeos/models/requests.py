@@ -81,6 +81,15 @@ def _is_real(item: object) -> bool:
     return hasattr(item, "as_integer_ratio") and not isinstance(item, bool)
 
 
+def one_condition(name: str, value: Any) -> float:
+    """One temperature or pressure, as the first letter of its name says."""
+    unit = "K" if name.startswith("T") else "Pa"
+    number = numbers(name, value)
+    if number.ndim or not 0 < number < np.inf:
+        raise InputError(f"{name} must be one finite number above 0 {unit}, not {repr(value)[:80]}")
+    return float(number)
+
+
 def fractions(name: str, value: Any, names: Sequence[str]) -> Array:
     """Compositions, with the components along the last axis. Of two components, a lone number is the first one's."""
     given = numbers(name, value)

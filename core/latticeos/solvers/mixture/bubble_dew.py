@@ -3,227 +3,200 @@
 Each answer is a tie line that has passed the tangent-plane test. Three searches supply candidates, each only for the
 states that the one before leaves open:
 
-1. for a bubble pressure, Newton's method from the liquid and its ideal gas;
-2. a scan of the line;
+1. for a bubble pressure, Newton's method from the liquid and its ideal gas (bubble_pressure.py);
+2. a scan of the line (line_scan.py);
 3. the feed's phase envelope, which finds two-phase ranges that are too narrow for the scan. Only the envelope can show
    that there is no such range, so nothing else calls a state supercritical.
 
 Two dense fluids can split at a temperature at which neither could boil. The envelope tells that boundary from a dew
 point too: it lies beyond the curve that begins at the gas's dew point at low pressure.
-"""
 
-from typing import NamedTuple
+"Above" means at greater s, as the scan measures it: at higher P on an isotherm, and at lower T on an isobar.
+
+    point              new phase    the feed is one phase
+    dew                denser       below
+    retrograde dew     denser       above
+    bubble             lighter      above
+    bubble on cooling  lighter      below
+"""
 
 import numpy as np
 
 from ...arrays import Array, quiet
-from .curves import Ending, Path, Window, crossings, intervals_with
-from .envelope import envelope_sides
+from .bubble_pressure import quick_bubble_pressures
+from .envelope import add_envelope_crossings
 from .equilibrium import Equilibrium, Outcome
-from .labels import liquid_label
 from .line_scan import Boundaries, Edges, LineScan, nearest_to_gas
 from .system import System
-from .tangent_plane import Plane, one_plane_verdict
-from .tie_line_newton import boil
-from .tie_lines import SHIFT, TieLines, as_equilibrium, joins_two_liquids, verdict_on
-from .tp_flash import OneState
+from .tie_lines import TieLines, saturated_states
 
-_ENVELOPE = Window(P_min=1e4)  # below this pressure no critical point narrows a range, and the scan suffices
 _FROZEN = 0.3  # of the cricondentherm. Colder than this, models split most liquids, but real ones have frozen.
-_CLEAR = 1e-9  # in ln T or ln P: how far beyond the envelope a line must lie to be known to miss it
 
 
-def _is_boiling(ties: TieLines) -> Array:
-    """Whether the new phase is the lighter, and the feed one phase at higher pressures."""
-    return np.asarray(ties.is_found & ties.is_convex & ties.is_bubble & (ties.distance_slopes[0] > 0))
+class _Lines:
+    """A scan, and what the envelopes have shown of its lines so far. Each array has an entry for each line."""
 
-
-@quiet
-def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneState] | None:
-    """The first search for one state, to the last bit: the pressure and the phases, or None if it fails."""
-    tie = boil(system, T, z)
-    if not _is_boiling(tie):
-        return None
-    P = float(tie.P)
-    liquid, vapor = tie.concentrations.tolist()
-    is_stable, _ = one_plane_verdict(system, Plane(T, P, tie.potentials.tolist(), liquid, vapor), is_split=True)
-    if not is_stable or system.kernel(liquid_label, 2).scalar(False, T, *vapor):
-        return None
-    rho, fractions = tie.phases
-    return P, OneState((1.0, 0.0), rho.tolist(), (z.tolist(), fractions[1].tolist()), lightest_is_liquid=False)
-
-
-def _has_passed_its_top(paths: list[Path], index: int) -> bool:
-    """Whether no part of an envelope that was not followed is likely to reach a greater value of the coordinate."""
-    top = max(path.curve.coordinates[index].max() for path in paths)
-    return not any(path.ending == Ending.LOST and path.curve.coordinates[index, -1] >= top for path in paths)
-
-
-class Evidence(NamedTuple):
-    """What the envelopes show of each line."""
-
-    is_beyond: Array  # it is known to miss the envelope
-    is_unsolved: Array  # it crosses the envelope, at a point that could not be solved for
-    T_max: Array  # of the envelope
-
-
-def search_envelopes(scan: LineScan, is_wanted: Array) -> Evidence:
-    """Add to the scan where the feeds' envelopes cross these lines."""
-    is_beyond = np.zeros(len(is_wanted), dtype=bool)
-    is_unsolved = np.zeros(len(is_wanted), dtype=bool)
-    T_max = np.zeros(len(is_wanted))
-    wanted = np.flatnonzero(is_wanted)
-    feeds, feed_of_line = np.unique(scan.z[:, wanted], axis=1, return_inverse=True)
-    for number, z in enumerate(feeds.T):
-        lines = wanted[feed_of_line.ravel() == number]
-        levels = np.log(scan.fixed[lines])
-        paths = [path for side in envelope_sides(scan.system, z, _ENVELOPE) for path in side]
-        for path in paths:
-            crossed = lines[intervals_with(path.curve, scan.held, levels)[1]]
-            if len(crossed):
-                ties = crossings(scan.system, path.curve, SHIFT, scan.held, levels)
-                is_unsolved[crossed[~ties.is_found]] = True
-                scan.add(crossed, ties)
-        if paths and _has_passed_its_top(paths, scan.held):
-            is_beyond[lines] = levels > max(path.curve.coordinates[scan.held].max() for path in paths) + _CLEAR
-            T_max[lines] = max(path.curve.T.max() for path in paths)
-    return Evidence(is_beyond, is_unsolved, T_max)
-
-
-class _Search:
-    """The second and third searches. `bubble`: the new phase is the lighter."""
-
-    def __init__(self, scan: LineScan, bubble: bool) -> None:
+    def __init__(self, scan: LineScan) -> None:
         self.scan = scan
-        self.bubble = bubble
-        self.count = len(scan.fixed)
-        self.has_envelope = np.zeros(self.count, dtype=bool)
-        self.is_beyond = np.zeros(self.count, dtype=bool)
-        self.T_frozen = np.zeros(self.count)
-        self.is_doubtful = np.zeros(self.count, dtype=bool)
+        self.is_beyond_envelope = np.zeros(scan.n_lines, dtype=bool)
+        self.T_frozen = np.zeros(scan.n_lines)  # on an isobar, a colder split is ignored
+        self.is_doubtful = np.zeros(scan.n_lines, dtype=bool)  # it has a boundary that could not be solved for
+        self._has_envelope = np.zeros(scan.n_lines, dtype=bool)
 
-    def _any(self, lines: Array) -> Array:
-        return np.asarray(np.bincount(lines, minlength=self.count) > 0)
-
-    def _suits(self, rising: bool) -> Array:
-        found = self.scan.found
-        return np.asarray((found.is_bubble == self.bubble) & (found.is_rising == rising) & ~found.two_liquids)
-
-    def _best(self, rising: bool) -> Boundaries:
-        return nearest_to_gas(self.scan.found.pick(self._suits(rising) & self.scan.found.is_stable), self.count)
-
-    def _open_edges(self, rising: bool, is_wanted: Array) -> Edges:
-        """The edges that may hide an answer nearer to the gas than the best one so far."""
-        edges = self.scan.edges
-        is_later = edges.unstable > self._best(rising).s[edges.line]
-        is_open = ((edges.stable > edges.unstable) == rising) & is_wanted[edges.line] & ~is_later
+    def consult_envelopes(self, is_wanted: Array) -> None:
+        """Follow the envelopes of these lines, unless that has been done. It costs far more than the scan."""
+        is_new = is_wanted & ~self._has_envelope
+        if not is_new.any():
+            return
+        evidence = add_envelope_crossings(self.scan, is_new)
+        self._has_envelope |= is_new
+        self.is_beyond_envelope |= evidence.is_beyond
+        self.is_doubtful |= evidence.is_unsolved
         if not self.scan.isothermal:
-            is_open &= np.exp(-edges.stable) > self.T_frozen[edges.line]
+            self.T_frozen[is_new] = _FROZEN * evidence.T_max[is_new]
+
+    def have(self, is_chosen: Array) -> Array:
+        """Tell for each line whether any of its boundaries is chosen by this mask of `scan.found`."""
+        return self.scan.mask_of(self.scan.found.line[is_chosen])
+
+
+class _PointSearch:
+    """The second and third searches, for one row of the table above, on the lines that are wanted."""
+
+    def __init__(self, lines: _Lines, is_wanted: Array, *, bubble: bool, one_phase_above: bool) -> None:
+        self.lines = lines
+        self.scan = lines.scan
+        self.is_wanted = is_wanted
+        self.bubble = bubble
+        self.one_phase_above = one_phase_above
+
+    def _is_of_this_kind(self) -> Array:
+        """Tell which boundaries would be an answer, if they are stable."""
+        found = self.scan.found
+        is_on_this_side = found.one_phase_above == self.one_phase_above
+        return np.asarray((found.is_bubble == self.bubble) & is_on_this_side & ~found.two_liquids)
+
+    def _meets(self, *, two_liquids: bool) -> Array:
+        """Tell which lines have a stable boundary with the one phase on this side, whichever phase is the new one."""
+        found = self.scan.found
+        is_on_this_side = found.one_phase_above == self.one_phase_above
+        return self.lines.have(found.is_stable & is_on_this_side & (found.two_liquids == two_liquids))
+
+    def _best(self) -> Boundaries:
+        found = self.scan.found
+        return nearest_to_gas(found.pick(self._is_of_this_kind() & found.is_stable), self.scan.n_lines)
+
+    def _open_edges(self) -> Edges:
+        """Give the edges that may hide an answer nearer to the gas than the best one so far."""
+        edges = self.scan.edges
+        is_past_best = edges.unstable > self._best().s[edges.line]
+        is_open = (edges.one_phase_above == self.one_phase_above) & self.is_wanted[edges.line] & ~is_past_best
+        if not self.scan.isothermal:
+            is_open &= np.exp(-edges.stable) > self.lines.T_frozen[edges.line]
         return edges.pick(is_open & ~self.scan.is_explained(edges))
 
-    def _lacks_answer(self, rising: bool, is_wanted: Array) -> Array:
-        has_open_edge = self._any(self._open_edges(rising, is_wanted).line)
-        return np.asarray(is_wanted & (np.isnan(self._best(rising).s) | has_open_edge))
+    def _has_open_edge(self) -> Array:
+        return self.scan.mask_of(self._open_edges().line)
 
-    def _follow_envelopes(self, is_needed: Array) -> None:
-        evidence = search_envelopes(self.scan, is_needed)
-        self.has_envelope |= is_needed
-        self.is_beyond |= evidence.is_beyond
-        self.T_frozen[is_needed] = _FROZEN * evidence.T_max[is_needed]
-        self.is_doubtful |= evidence.is_unsolved
+    def _search_harder(self, lacks_answer: Array) -> None:
+        """Start from every unstable node, and then ask the envelope of each line that is still unexplained.
 
-    def _rule_out_dense_splits(self, rising: bool, is_wanted: Array) -> None:
+        A line that ends on this side in the other kind of point, as a retrograde gas does, is explained: it has none.
+        """
+        self.scan.attempt_from_all_nodes(lacks_answer)
+        is_explained = self._meets(two_liquids=False) & ~self._has_open_edge()
+        self.lines.consult_envelopes(lacks_answer & ~is_explained)
+
+    def _rule_out_dense_splits(self) -> None:
         """Count as two liquids each pair of dense phases on a line that misses the envelope."""
-        scan = self.scan
-        is_candidate = self._suits(rising) & scan.found.is_stable & is_wanted[scan.found.line]
-        is_suspect = is_candidate & scan.found.is_dense
-        if (is_needed := self._any(scan.found.line[is_suspect]) & ~self.has_envelope).any():
-            self._follow_envelopes(is_needed)
-        scan.found.two_liquids[scan.found.is_dense & self.is_beyond[scan.found.line]] = True
+        found = self.scan.found
+        is_suspect = self._is_of_this_kind() & found.is_stable & found.is_dense
+        self.lines.consult_envelopes(self.lines.have(is_suspect) & self.is_wanted)
+        found = self.scan.found  # the envelopes have added to it
+        found.two_liquids[found.is_dense & self.lines.is_beyond_envelope[found.line]] = True
 
-    def run(self, rising: bool, is_wanted: Array) -> Array:
-        """The rows of the answers on the lines that are wanted. `rising`: the feed is one phase at greater s."""
-        scan = self.scan
-        scan.close_in(self._open_edges(rising, is_wanted))
-        if (is_lacking := self._lacks_answer(rising, is_wanted)).any():
-            scan.attempt_from_all_nodes(is_lacking)
-            found = scan.found
-            is_settled = self._any(found.line[found.is_stable & ~found.two_liquids & (found.is_rising == rising)])
-            is_settled &= ~self._any(self._open_edges(rising, is_wanted).line)
-            if (is_needed := is_lacking & ~is_settled & ~self.has_envelope).any():
-                self._follow_envelopes(is_needed)
-        self._rule_out_dense_splits(rising, is_wanted)
-        has_open_edge = self._any(self._open_edges(rising, is_wanted).line)
-        self.is_doubtful |= has_open_edge
-        return np.where(is_wanted & ~has_open_edge, self._best(rising).rows, np.nan)
+    def run(self) -> TieLines:
+        """Give the answer on each line; NaN if it has none, or if an open edge might hide a better one."""
+        self.scan.close_in(self._open_edges())
+        lacks_answer = self.is_wanted & (np.isnan(self._best().s) | self._has_open_edge())
+        if lacks_answer.any():
+            self._search_harder(lacks_answer)
+        self._rule_out_dense_splits()
+        has_open_edge = self._has_open_edge()
+        self.lines.is_doubtful |= has_open_edge
+        return TieLines(np.where(self.is_wanted & ~has_open_edge, self._best().rows, np.nan))
 
-    def failures(self, rising: bool) -> Array:
-        """Why each line has no answer: the first of the causes that holds."""
-        scan = self.scan
-        found = scan.found
-        nodes = scan.nodes
+    def failures(self) -> Array:
+        """Tell why each line has no answer: the first of the causes that holds."""
+        lines = self.lines
+        found = self.scan.found
+        nodes = self.scan.nodes
+        is_of_this_kind = self._is_of_this_kind()
 
-        def has(is_chosen: Array) -> Array:
-            return self._any(found.line[is_chosen])
-
-        is_met = found.is_stable & (found.is_rising == rising)
-        meets_gas = has(is_met & ~found.two_liquids)
-        meets_liquid = has(is_met & found.two_liquids)
-        T_min = np.zeros(self.count) if scan.isothermal else self.T_frozen
-        if rising:  # the liquid may be split however far the line is followed
-            meets_liquid |= scan.meets_two_liquids(T_min)
-        only_liquids = has(found.is_stable) & ~has(found.is_stable & ~found.two_liquids)
-        splits = nodes.is_unstable.any(axis=1) | has(found.is_stable)
-        if scan.isothermal:
-            stays_whole = ~splits
+        splits = nodes.is_unstable.any(axis=1) | lines.have(found.is_stable)
+        if self.scan.isothermal:
+            never_splits = ~splits
         else:
-            is_fluid = np.exp(-nodes.s) > T_min[:, None]
-            stays_whole = ~np.asarray((nodes.is_unstable & is_fluid).any(axis=1))
+            is_unfrozen = np.exp(-nodes.s) > lines.T_frozen[:, None]
+            never_splits = ~np.asarray((nodes.is_unstable & is_unfrozen).any(axis=1))
+        meets_gas = self._meets(two_liquids=False)
+        meets_liquid = self._meets(two_liquids=True)
+        if self.one_phase_above:  # the liquid may be split however far the line is followed
+            meets_liquid |= self.scan.meets_two_liquids(lines.T_frozen)
+        has_only_liquids = lines.have(found.is_stable) & ~lines.have(found.is_stable & ~found.two_liquids)
+        is_first_drop = not self.bubble and not self.one_phase_above
+        is_undecided = ~found.is_stable & ~found.is_unstable
 
-        causes = [
-            (np.isnan(nodes.ln_feed[0]).all(axis=1), Outcome.NO_ROOT),
-            (nodes.is_unstable[:, 0] & (not self.bubble and not rising), Outcome.INVOLATILE),
-            (self.is_beyond & stays_whole, Outcome.ONE_PHASE),
-            (self.is_doubtful | has(self._suits(rising) & ~found.is_stable & ~found.is_unstable), Outcome.UNCONVERGED),
-            (has(self._suits(rising) & found.is_unstable) & ~meets_gas, Outcome.THIRD_PHASE),
-            ((meets_liquid & ~meets_gas) | only_liquids, Outcome.TWO_LIQUIDS),
-            (splits, Outcome.OTHER_BOUNDARY),
-        ]
-        return np.select([holds for holds, _ in causes], [cause for _, cause in causes], Outcome.UNCONVERGED)
+        causes = {
+            # The feed has no density anywhere on the line.
+            Outcome.NO_ROOT: np.isnan(nodes.ln_feed[0]).all(axis=1),
+            # It holds a liquid even at the gas's end of the scan.
+            Outcome.INVOLATILE: nodes.is_unstable[:, 0] & is_first_drop,
+            # The line passes the envelope by, and the scan agrees.
+            Outcome.ONE_PHASE: lines.is_beyond_envelope & never_splits,
+            # There may be an answer, but it could not be solved for or tested.
+            Outcome.UNCONVERGED: lines.is_doubtful | lines.have(is_of_this_kind & is_undecided),
+            # The point exists, but the feed has split in another way before it gets there.
+            Outcome.THIRD_PHASE: lines.have(is_of_this_kind & found.is_unstable) & ~meets_gas,
+            # What the feed meets from this side is a second liquid.
+            Outcome.TWO_LIQUIDS: (meets_liquid & ~meets_gas) | has_only_liquids,
+            # It splits, but at the other kind of point or with no end on this side.
+            Outcome.OTHER_BOUNDARY: splits,
+        }
+        return np.select(list(causes.values()), list(causes), Outcome.UNCONVERGED)
 
 
-def _scanned(system: System, fixed: Array, z: Array, isothermal: bool, bubble: bool, retrograde: bool) -> Equilibrium:
-    search = _Search(LineScan(system, fixed, z, isothermal), bubble)
-    rising = bubble != retrograde
-    ties = TieLines(search.run(rising, np.ones(len(fixed), dtype=bool)))
-    if bubble and not (isothermal or retrograde) and (is_wanted := ~ties.is_found & ~search.is_doubtful).any():
-        ties = TieLines(np.where(is_wanted, search.run(False, is_wanted), ties.rows))  # hydrogen comes out on cooling
-    states = as_equilibrium(ties, feed_is_first=bubble)
+def _searched(scan: LineScan, bubble: bool, retrograde: bool) -> Equilibrium:
+    lines = _Lines(scan)
+    search = _PointSearch(lines, np.ones(scan.n_lines, dtype=bool), bubble=bubble, one_phase_above=bubble != retrograde)
+    ties = search.run()
+    is_bubble_temperature = bubble and not retrograde and not scan.isothermal
+    if is_bubble_temperature and (has_none := ~ties.is_found & ~lines.is_doubtful).any():
+        on_cooling = _PointSearch(lines, has_none, bubble=True, one_phase_above=False).run()
+        ties = TieLines(np.where(has_none, on_cooling.rows, ties.rows))
+    states = saturated_states(ties, feed_is_first=bubble)
     if not ties.is_found.all():
-        states.outcome[~ties.is_found] = search.failures(rising)[~ties.is_found]
+        states.outcome[~ties.is_found] = search.failures()[~ties.is_found]
     return states
 
 
-def boundary(
-    system: System, fixed: Array, z: Array, *, isothermal: bool, bubble: bool, retrograde: bool = False
+@quiet
+def bubble_or_dew_points(
+    system: System, fixed_values: Array, z: Array, *, isothermal: bool, bubble: bool, retrograde: bool = False
 ) -> Equilibrium:
-    """The bubble or dew point of each feed z at a `fixed` T or P: the feed, and a new phase of no amount.
+    """Give that point of each feed z at its fixed T or P: the feed, and a new phase of no amount.
 
-    A dew point is met on coming from the gas, and a bubble point on going towards it; `retrograde` turns that round.
+    Of several, it is the one nearest to the gas. If heating gives no bubble, the one that cooling gives is returned,
+    as for hydrogen in a hydrocarbon, which dissolves the better the hotter it is.
     """
-    with np.errstate(all="ignore"):
-        if isothermal and bubble and not retrograde:
-            ties = boil(system, fixed, z)
-            states = as_equilibrium(ties, feed_is_first=bubble)
-            is_solved = _is_boiling(ties)
-            tried = ties[is_solved]
-            is_solved[is_solved] = verdict_on(system, tried).is_stable & ~joins_two_liquids(system, tried)
-        else:
-            states = Equilibrium.empty(len(z), len(fixed), n_phases=2)
-            is_solved = np.zeros(len(fixed), dtype=bool)
-        if len(rest := np.flatnonzero(~is_solved)):
-            states.put(rest, _scanned(system, fixed[rest], z[:, rest], isothermal, bubble, retrograde))
+    if isothermal and bubble and not retrograde:
+        states = quick_bubble_pressures(system, fixed_values, z)
+    else:
+        states = Equilibrium.empty(len(z), len(fixed_values), n_phases=2)
+    if len(rest := np.flatnonzero(states.outcome != Outcome.SOLVED)):
+        scan = LineScan(system, fixed_values[rest], z[:, rest], isothermal)
+        states.put(rest, _searched(scan, bubble, retrograde))
     # Logarithms have cost the given values their last digits.
     states.fractions[0 if bubble else 1] = z
-    (states.T if isothermal else states.P)[:] = fixed
+    (states.T if isothermal else states.P)[:] = fixed_values
     return states

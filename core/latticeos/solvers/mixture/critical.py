@@ -15,18 +15,21 @@ from .isotherm import ABSENT
 from .system import System
 from .tangent_plane import Plane, plane_verdict
 
+# The grid only supplies starts. It spans helium to heavy oils, and packings past 1 for models with a loose ceiling.
 _LN_TEMPERATURES = np.log(np.geomspace(2, 4000, 96))
 _LN_PACKINGS = np.log(np.r_[np.geomspace(1e-3, 0.08, 12), np.arange(0.1, 0.95, 0.025), 0.96, 0.98, 1.05, 1.15, 1.3])
-_BISECTIONS = 12
+_ANY_T = np.array([300.0])  # at which packings are turned into densities
+_BISECTIONS = 12  # of a step of the grid
 _MAX_STEPS = 40
-_LONGEST_STEPS = np.array([[0.05], [0.1]])  # in ln T and in ln(density)
-_NUDGE = 1e-6  # of those, for the Jacobian
-_LAST_STEP = 1e-8
-_SAME_POINT = 1e-5
+_LONGEST_STEPS = np.array([[0.05], [0.1]])  # in ln T and in ln(density); about a step of the grid
+_NUDGE = 1e-6  # in those, for the Jacobian: the root of the conditions' error, as suits a forward difference
+_LAST_STEP = 1e-8  # that Jacobian leaves about a millionth of it
+_SAME_POINT = 1e-5  # far above that, so that all starts that end on one point count once
 # The third derivative is a difference of exact Hessians, of fourth order: its error is about 1e-12.
-_REACH = 2e-4
+_REACH = 2e-4  # the greatest relative change of a concentration, for each unit of offset
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 _WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
+_NO_EFFECT = 1e-24  # a share that moves no critical point. Its part of an eigenvector, 1e-12, is close to rounding.
 _HIGHEST_P = 1e9  # as far as the other searches go
 
 
@@ -67,19 +70,24 @@ class _Feed:
         vector = vectors[:, :, 0].T
         if like is not None:
             vector = vector * np.sign((vector * like).sum(axis=0))
+        return np.where(is_finite, [values[:, 0], self._third_derivative(T, c, vector)], np.nan), vector
+
+    def _third_derivative(self, T: Array, c: Array, vector: Array) -> Array:
+        """Give that of the energy along an eigenvector of the scaled Hessian, scaled to be of order 1."""
         change = vector * np.sqrt(c / self.system.molecules)
-        ideal = (self.system.molecules * c).sum(axis=0)
         reach = _REACH / abs(change / c).max(axis=0)
         moved = np.hstack([c + offset * reach * change for offset in _OFFSETS])
-        residual = self.system.residual(np.tile(T, len(_OFFSETS)), moved).hessian
-        curvatures = np.einsum("is,ijks,js->ks", change, residual.reshape(len(c), len(c), len(_OFFSETS), -1), change)
-        cubic = _WEIGHTS @ curvatures / reach - (vector**2 * change / c).sum(axis=0)
-        return np.where(is_finite, [values[:, 0], cubic * np.sqrt(ideal)], np.nan), vector
+        hessians = self.system.residual(np.tile(T, len(_OFFSETS)), moved).hessian
+        curvatures = np.einsum("is,ijks,js->ks", change, hessians.reshape(len(c), len(c), len(_OFFSETS), -1), change)
+        residual_part = _WEIGHTS @ curvatures / reach
+        ideal_part = -(vector**2 * change / c).sum(axis=0)
+        molar_density = (self.system.molecules * c).sum(axis=0)
+        return np.asarray((residual_part + ideal_part) * np.sqrt(molar_density))
 
 
 def _spinodal(feed: _Feed) -> Array:
-    """Where the spinodal crosses the lines of the grid."""
-    packing = feed.system.residual(np.array([300.0]), feed.z).packing
+    """Give the points at which the spinodal crosses the lines of the grid, by bisection."""
+    packing = feed.system.residual(_ANY_T, feed.z).packing
     grid = np.array(np.meshgrid(_LN_TEMPERATURES, _LN_PACKINGS - np.log(packing)))
     values = feed.least_eigenvalue(grid.reshape(2, -1)).reshape(grid.shape[1:])
     along_T = values[:, 1:] * values[:, :-1] < 0
@@ -95,14 +103,15 @@ def _spinodal(feed: _Feed) -> Array:
     return np.where(first_is_stable, first, second)
 
 
-def _converged(feed: _Feed, points: Array) -> Array:
+def _newton(feed: _Feed, points: Array) -> Array:
     """Where Newton's method ends, for the starts from which it does."""
     ends = [np.empty((2, 0))]
     for _ in range(_MAX_STEPS):
         if not points.size:
             break
         misses, vector = feed.conditions(points)
-        by_T, by_rho = ((feed.conditions(points + _NUDGE * e[:, None], vector)[0] - misses) / _NUDGE for e in np.eye(2))
+        nudged = (feed.conditions(points + _NUDGE * axis[:, None], like=vector)[0] for axis in np.eye(2))
+        by_T, by_rho = ((each - misses) / _NUDGE for each in nudged)
         determinant = by_T[0] * by_rho[1] - by_T[1] * by_rho[0]
         step = np.array([misses[1] * by_rho[0] - misses[0] * by_rho[1], misses[0] * by_T[1] - misses[1] * by_T[0]])
         step /= determinant
@@ -114,7 +123,7 @@ def _converged(feed: _Feed, points: Array) -> Array:
 
 
 def _distinct(points: Array) -> Array:
-    """Hottest first."""
+    """Give each point once, hottest first."""
     points = points[:, np.argsort(-points[0])]
     is_same = abs(points[:, :, None] - points[:, None]).max(axis=0) < _SAME_POINT
     return points[:, ~np.tril(is_same, -1).any(axis=1)]
@@ -123,15 +132,17 @@ def _distinct(points: Array) -> Array:
 @quiet
 def critical_points(system: System, z: Array, near: Array | None = None) -> CriticalPoints:
     """The stable critical points of one feed, hottest first. `near` may give the starts, as rows ln T and ln rho."""
-    present = np.flatnonzero(z > ABSENT)
+    effective = np.flatnonzero(z > _NO_EFFECT)
+    feed = _Feed(system.only(effective.tolist()), z[effective])
+    T, rho = np.exp(_distinct(_newton(feed, _spinodal(feed) if near is None else near)))
+
+    present = np.flatnonzero(z > ABSENT)  # even a fainter trace may form a phase of its own
     system = system.only(present.tolist())
-    feed = _Feed(system, z[present])
-    T, rho = np.exp(_distinct(_converged(feed, _spinodal(feed) if near is None else near)))
-    c = rho * feed.z
+    c = rho * z[present, None]
     residual = system.residual(T, c)
     P = R * T * system.reduced_pressure(c, residual)
     potentials = residual.gradient + system.molecules * np.log(c * R * T)
     kept = np.flatnonzero((P > 0) & (P < _HIGHEST_P))
     verdict = plane_verdict(system, Plane(T, P, potentials, c, c).pick(kept), is_split=True)
-    kept = kept[~verdict.is_unstable]
+    kept = kept[~verdict.is_unstable]  # the energy is flat here, so a descent that does not converge is no objection
     return CriticalPoints(T[kept], P[kept], rho[kept])

@@ -1,6 +1,7 @@
 """Newton's method with a line search in NumPy, for problems whose size varies or whose steps need density roots.
 
 Many small problems are solved at once, along the last axis, and the result of each is independent of the others.
+traced_descent.py has the same method for recipes, which cannot change their size or drop a problem that is finished.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,9 @@ from .traced_descent import BACKTRACK
 
 _MAX_STEPS = 200
 _SHORTEST_LENGTH = 1e-12  # of the length that was first tried
-_POLISHING_STEPS = 30  # near a critical point a miss that is close to rounding still leads somewhere
+_LEAST_PIVOT = 1e-14  # the ideal part of a pivot is 1, so a smaller one is rounding
+_LN_SMALLEST = -600.0  # a fraction stays above this, so that its logarithm is finite
+_POLISHING_STEPS = 30  # taken while `is_met`: near a critical point a miss close to rounding still leads somewhere
 
 
 class Proposal(NamedTuple):
@@ -23,7 +26,7 @@ class Proposal(NamedTuple):
     noise: Array  # the rounding error of the value
     step: Array
     length: Array  # the share of the step that is safe to try
-    is_final: Array  # whether that step is to be the last
+    is_final: Array  # whether that step is so short that it is taken untested, and ends the descent
     is_met: Array  # whether the conditions of a minimum hold to near their rounding error
     packings: Array  # from which to seek the next density roots
 
@@ -32,14 +35,14 @@ class Minimum(NamedTuple):
     point: Array
     value: Array  # infinite where even the start has none
     packings: Array
-    is_converged: Array
+    is_converged: Array  # it has ended on a final step, or has used up its polishing steps
 
 
 Propose: TypeAlias = Callable[[Array, Array, Array], Proposal]  # (points, packings, indices of the problems)
 Move: TypeAlias = Callable[[Array, Array, Array], Array]  # (points, steps, lengths) -> points
 
 
-def newton_step(jacobian: Array, miss: Array, least_pivots: Array | float = 1e-14) -> Array:
+def newton_step(jacobian: Array, miss: Array, least_pivots: Array | float = _LEAST_PIVOT) -> Array:
     """Solve jacobian @ step = -miss with the pivots made positive, which turns the step downhill.
 
     The matrix is a symmetric Hessian scaled by the amounts, so elimination needs no exchange of rows.
@@ -71,7 +74,7 @@ def minimize(propose: Propose, start: Array, packings: Array, move: Move = _stra
     best.value[~_is_usable(first)] = np.inf
     is_converged = np.zeros(count, dtype=bool)
     times_met = np.zeros(count)
-    cut = np.ones(count)
+    cut = np.ones(count)  # what backtracking has left of each step
     going = np.flatnonzero(np.isfinite(best.value))
     for _ in range(_MAX_STEPS):
         tried = move(point[..., going], best.step[..., going], (cut * best.length)[going])
@@ -100,5 +103,5 @@ def _is_usable(proposal: Proposal) -> Array:
 
 def normalized(logarithms: Array) -> Array:
     """Give the fractions whose logarithms these are, up to a constant."""
-    amounts = np.exp(np.maximum(logarithms - logarithms.max(axis=0), -600.0))
+    amounts = np.exp(np.maximum(logarithms - logarithms.max(axis=0), _LN_SMALLEST))
     return np.asarray(amounts / amounts.sum(axis=0))

@@ -1,6 +1,7 @@
 """What the solvers find: how each state ended, and its phases."""
 
 import enum
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,24 +16,28 @@ class Outcome(enum.IntEnum):
     """How the solution of one state ended. models/failures.py puts each into words."""
 
     SOLVED = 0
-    UNCONVERGED = enum.auto()
-    NO_ROOT = enum.auto()
-    BEYOND_SPINODAL = enum.auto()
+    UNCONVERGED = enum.auto()  # no answer can be trusted, and nothing shows that there is none
+    NO_ROOT = enum.auto()  # the feed has no density at this T and P
+    BEYOND_SPINODAL = enum.auto()  # the liquid or vapour that was asked for does not exist, even as a metastable one
     NEGATIVE_PRESSURE = enum.auto()
-    SPLITS = enum.auto()
-    THIRD_PHASE = enum.auto()
-    TOO_MANY_PHASES = enum.auto()
-    TWO_LIQUIDS = enum.auto()
-    ONE_PHASE = enum.auto()
-    OTHER_BOUNDARY = enum.auto()
-    INVOLATILE = enum.auto()
+    SPLITS = enum.auto()  # where one phase was asked for
+    THIRD_PHASE = enum.auto()  # where two were
+    TOO_MANY_PHASES = enum.auto()  # more than MAX_PHASES
+    # Of a bubble or dew point.
+    TWO_LIQUIDS = enum.auto()  # the boundary that the feed meets lies between two liquids
+    ONE_PHASE = enum.auto()  # the isotherm or isobar misses the feed's envelope
+    OTHER_BOUNDARY = enum.auto()  # the feed splits, but not at the kind of point that was asked for
+    INVOLATILE = enum.auto()  # it holds a liquid even at the lowest P or highest T that is searched
+    # Of a search for a given h or s, density, or vapour fraction.
     NO_SUCH_TEMPERATURE = enum.auto()
     NO_SUCH_PRESSURE = enum.auto()
     NO_SUCH_FRACTION = enum.auto()
-    MISCIBLE = enum.auto()
-    GAS_SPLITS = enum.auto()
-    OVERSWOLLEN = enum.auto()
-    OVERFULL = enum.auto()
+    # Of sorption.
+    MISCIBLE = enum.auto()  # the polymer dissolves in the gas
+    GAS_SPLITS = enum.auto()  # the gas is not one phase
+    OVERSWOLLEN = enum.auto()  # the density that is imposed on a glass is not between 0 and close packing
+    # Of a given density.
+    OVERFULL = enum.auto()  # it lies at or beyond close packing
 
 
 class Equilibrium(NamedTuple):
@@ -69,6 +74,14 @@ class Equilibrium(NamedTuple):
         shape = (1, len(T))
         return cls(outcome, T, P, rho[None], fractions[None], np.ones(shape), np.zeros(shape, dtype=bool))
 
+    @classmethod
+    def joined_with_gaps(cls, parts: Sequence["Equilibrium"]) -> "Equilibrium":
+        """The states of each part in turn, with a state of NaN between the parts. All have room for as many phases."""
+        n_phases, n_components, _ = parts[0].fractions.shape
+        gap = cls.empty(n_components, 1, n_phases)
+        pieces = [piece for part in parts for piece in (gap, part)][1:]
+        return cls(*(np.concatenate(fields, axis=-1) for fields in zip(*pieces, strict=True)))
+
     def pick(self, index: Array) -> "Equilibrium":
         return Equilibrium(*(field[..., index] for field in self))
 
@@ -89,7 +102,7 @@ class Equilibrium(NamedTuple):
 
     @property
     def n_phases(self) -> Array:
-        return np.asarray((self.rho == self.rho).sum(axis=0))
+        return np.asarray((~np.isnan(self.rho)).sum(axis=0))
 
     @property
     def vapor_fraction(self) -> Array:

@@ -1,5 +1,6 @@
 """The least Gibbs energy of a given number of phases, by Newton's method in the amounts.
 
+The method is Michelsen's second-order one (Fluid Phase Equilib. 9, 1982, 21), with the line search of descent.py.
 Each phase has its exact density root. Amounts are carried as logarithms, so that a long chain's share of a gas may lie
 far below any float. A descent ends early when a phase vanishes, or becomes the same as another.
 """
@@ -17,10 +18,13 @@ from .isotherm import ABSENT, LN_FLOOR, rounding
 from .system import System
 from .traced_descent import overreach
 
-_GREATEST_SHRINKING = 0.5  # of a phase in one step; but
-_GREATEST_SHRINKING_OF_MINOR = 0.9  # of one that holds
-_LN_MINOR = np.log(0.1)  # less than this share of each component
-_GREATEST_TRANSFER = 0.4  # of a component in one step
+# The limits of one step, for which `_overreach` gives the reason.
+_GREATEST_SHRINKING = 0.5  # of a phase
+_GREATEST_SHRINKING_OF_MINOR = 0.9  # of a minor phase, which may be on its way out
+_LN_MINOR = np.log(0.1)  # a minor phase holds less than this share of each component
+_GREATEST_TRANSFER = 0.4  # of a component, from phase to phase
+_RETURN = 0.5  # the part of its way back to 1 that the logarithm of a small share may go
+
 _LN_FAINT = -15.0  # a share of a component, and of a phase, that has no effect on the others
 _LN_VANISHED = np.log(1e-13)  # a phase's greatest share of any component
 _SAME_PHASE = 1e-7  # a relative difference of concentrations
@@ -28,7 +32,8 @@ _NEAR_CRITICAL = 0.05  # the same; up to here four Gauss nodes are exact to roun
 _GAUSS = np.polynomial.legendre.leggauss(4)
 _SHORT_STEP = 1e-8  # one more is taken, which leaves its square
 _MET = 10.0  # a difference of potentials, in units of their rounding error
-_LEAST_PIVOT = 1e-14  # of the ideal part of the Hessian
+_LEAST_PIVOT = 1e-14  # of the ideal part of the Hessian; a smaller one is rounding
+_HIDDEN_TERMS = 10  # in RT a molecule: the size that is assumed of the terms that cancel within a residual potential
 
 
 class Feeds(NamedTuple):
@@ -51,9 +56,11 @@ class Phases(NamedTuple):
 
 
 class Evaluation(NamedTuple):
-    gibbs: Array
-    noise: Array
-    amount: Array
+    """`Phases` at their density roots, with arrays of the same shapes."""
+
+    gibbs: Array  # G/RT of each whole state
+    noise: Array  # its rounding error
+    amount: Array  # each phase's share of the feed
     packing: Array
     rho: Array
     concentrations: Array
@@ -69,6 +76,7 @@ def ln_sum(logarithms: Array, axis: int) -> Array:
 
 
 def evaluate(system: System, feeds: Feeds, phases: Phases) -> Evaluation:
+    """Find each phase's root, on the branch of its given packing, and the energy and its derivatives there."""
     n_phases = len(phases.packing)
     is_present = feeds.z > ABSENT
     ln_amounts = np.where(is_present, np.log(feeds.z) + phases.ln_shares, -np.inf)
@@ -89,7 +97,7 @@ def evaluate(system: System, feeds: Feeds, phases: Phases) -> Evaluation:
     potentials = np.where(is_present, residual + ideal, 0.0)
     # A long chain's potential is the small sum of terms as large as those of as much solvent.
     molecules_per_kg = (system.molecules * fractions).sum(axis=1) / (system.masses * fractions).sum(axis=1)
-    sizes = abs(residual) + abs(ideal) + 10 * system.masses * molecules_per_kg[:, None]
+    sizes = abs(residual) + abs(ideal) + _HIDDEN_TERMS * system.masses * molecules_per_kg[:, None]
     amounts = np.exp(ln_amounts)
     return Evaluation(
         gibbs=(amounts * potentials).sum(axis=(0, 1)),
@@ -120,13 +128,14 @@ def _difference_by_quadrature(system: System, T: Array, first: Array, second: Ar
     potentials = system.molecules * np.log1p(change / first)
     pressure = (system.molecules * change).sum(axis=0)
     for node, weight in zip(*_GAUSS, strict=True):
-        between = first + 0.5 * (1 + node) * change
-        hessian = system.residual(T, between).hessian
+        c = first + 0.5 * (1 + node) * change
+        hessian = system.residual(T, c).hessian
         slopes = 0.5 * weight * (hessian * change).sum(axis=1)
         potentials += slopes
-        pressure += (between * slopes).sum(axis=0)
-    pressure_slopes = system.molecules + (hessian * between).sum(axis=1)
-    return np.asarray(potentials - pressure * pressure_slopes / (between * pressure_slopes).sum(axis=0))
+        pressure += (c * slopes).sum(axis=0)
+    # Both phases are at roots, so `pressure` is mere rounding. The last node's partial volumes serve to take it out.
+    p_by_c = system.molecules + (hessian * c).sum(axis=1)
+    return np.asarray(potentials - pressure * p_by_c / (c * p_by_c).sum(axis=0))
 
 
 def _misses(system: System, feeds: Feeds, at: Evaluation, ln_shares: Array) -> Array:
@@ -150,14 +159,22 @@ def _relative_changes(system: System, at: Evaluation, ln_shares: Array, misses: 
     """Solve Newton's equations for the relative change of each amount.
 
     The phase that holds the most of a component supplies it to the others, so that no equation loses a trace.
+    The unknowns u are the relative changes in the other phases, and the equations are sum_k D_k J_k C_k u = -misses:
+
+        C_k  the mass balance: from u to the relative changes in phase k
+        J_k  that phase's Jacobian: from those to the changes of its potentials
+        D_k  from those to each potential less that in the richest phase
+
+    A place that is no unknown has an empty row and a pivot of 1, so its u is 0.
     """
     n_phases, n, count = ln_shares.shape
     is_richest = np.arange(n_phases)[:, None, None] == ln_shares.argmax(axis=0)
     is_unknown = ~is_richest & is_present
     identity = np.eye(n_phases)[:, :, None, None]
-    # Both are (phase, phase of the unknown or equation, component, state).
+    # C and D are diagonal in the components, so both are (phase k, phase of the unknown or equation, component, state).
     changes = (identity - is_richest[:, None] * np.exp(ln_shares - ln_shares.max(axis=0))) * is_unknown
     differences = (identity - is_richest[:, None]) * is_unknown
+    # This is (phase and component of the equation, phase and component of the unknown, state).
     matrix = sum(differences[k][:, :, None, None] * (at.jacobian[k][:, None] * changes[k]) for k in range(n_phases))
     least_pivots = np.where(is_unknown, _LEAST_PIVOT * system.molecules, 1.0)
     size = n_phases * n
@@ -187,7 +204,7 @@ def _overreach(ln_shares: Array, ln_mass_fractions: Array, changes: Array, growt
     keep it from being drained, or from growing on more of a trace than there is.
     """
     of_compositions = overreach(ln_mass_fractions.swapaxes(0, 1), changes.swapaxes(0, 1), 0.0).max(axis=0)
-    of_shares = (changes / (1 - 0.5 * ln_shares)).max(axis=(0, 1))
+    of_shares = (changes / (1 - _RETURN * ln_shares)).max(axis=(0, 1))
     shrinking = np.where(ln_shares.max(axis=1) > _LN_MINOR, _GREATEST_SHRINKING, _GREATEST_SHRINKING_OF_MINOR)
     of_sizes = (-growth[:, 0] / shrinking).max(axis=0)
     transfer = (np.exp(ln_shares) * np.maximum(changes + growth, 0.0)).sum(axis=0).max(axis=0)
@@ -207,7 +224,7 @@ def _propose(system: System, all_feeds: Feeds, ln_shares: Array, packing: Array,
     changes = np.where(feeds.z > ABSENT, relative - growth, 0.0)
     # A faint trace returns by halves. Held back on its own, it does not shorten the whole step.
     is_faint = np.maximum(ln_mass_fractions, ln_shares) < _LN_FAINT
-    changes = np.where(is_faint, np.minimum(changes, -0.5 * ln_shares), changes)
+    changes = np.where(is_faint, np.minimum(changes, -_RETURN * ln_shares), changes)
 
     has_twins = (twins(at, system) != np.arange(len(packing))[:, None]).any(axis=0)
     loses_a_phase = has_twins | is_vanished(ln_shares, feeds.z).any(axis=0)
@@ -228,7 +245,7 @@ def _move(ln_shares: Array, step: Array, length: Array) -> Array:
     return np.asarray(moved - ln_sum(moved, axis=0))
 
 
-def settle(system: System, feeds: Feeds, start: Phases) -> tuple[Phases, Array]:
+def minimize_gibbs(system: System, feeds: Feeds, start: Phases) -> tuple[Phases, Array]:
     """Descend from these phases. Gives where each descent ended, and whether it converged."""
     found = minimize(functools.partial(_propose, system, feeds), start.ln_shares, start.packing, _move)
     return Phases(found.point, found.packings), found.is_converged

@@ -1,4 +1,4 @@
-"""One phase of given composition."""
+"""One phase of given composition: at given T and P by a density root, or at given concentrations by evaluation."""
 
 from typing import NamedTuple
 
@@ -8,26 +8,36 @@ from ...arrays import Array
 from ...constants import R
 from .density_root import DENSE, THIN
 from .equilibrium import Equilibrium, Outcome
-from .system import System
+from .system import Phase, System
 from .tp_flash import outcome_as_one_phase
 
 _STARTS = {"stable": None, "homogeneous": None, "liquid": DENSE, "vapor": THIN}
-_PATH = np.linspace(0, 1, 97)[1:-1, None] ** 2  # from a root to its end of the isotherm, closest next to the root
+# Shares of the way from a root to its end of the isotherm. They are closest next to the root, 1e-4 apart, since a loop
+# there is narrow if the state is near its critical point.
+_PATH = np.linspace(0, 1, 97)[1:-1, None] ** 2
+_THINNEST = 1e-40  # kg/m3; a rule may divide by the density, so a thinner state is scaled down from this one
+_VACUUM = 1e-100  # of that density; a state of mere traces is taken for a vacuum
+
+
+def _is_parted_by_loop(system: System, T: Array, phase: Phase, end: float) -> Array:
+    """Tell whether dP/d(density) turns negative between a root and the packing `end`."""
+    path = phase.packing + _PATH * (end - phase.packing)
+    states = (phase.concentrations[:, None] * (path / phase.packing)).reshape(len(phase.concentrations), -1)
+    slopes = system.reduced_slope(np.tile(T, len(_PATH)), states).reshape(path.shape)
+    return np.asarray((slopes < 0).any(axis=0))
 
 
 def one_phase(system: System, which: str, T: Array, P: Array, amounts: Array) -> Equilibrium:
     """The root that `which` names. The "stable" one fails if the mixture splits; only a liquid may have P < 0."""
-    phase = system.phase(T, P, amounts, _STARTS[which])
+    start = _STARTS[which]
+    phase = system.phase(T, P, amounts, start)
     outcome = np.where(np.isnan(phase.packing), Outcome.NO_ROOT, Outcome.SOLVED)
     if which == "stable":
         tested = np.flatnonzero((outcome == Outcome.SOLVED) & (P > 0))
         z = amounts[:, tested] / amounts[:, tested].sum(axis=0)
         outcome[tested] = outcome_as_one_phase(system, T[tested], P[tested], z, if_split=Outcome.SPLITS)
-    elif which != "homogeneous":  # the root is the other phase's if a loop parts it from this end of the isotherm
-        path = phase.packing + _PATH * (_STARTS[which] - phase.packing)
-        states = (phase.concentrations[:, None] * (path / phase.packing)).reshape(len(amounts), -1)
-        slopes = system.slope(np.tile(T, len(_PATH)), states).reshape(path.shape)
-        outcome[(slopes < 0).any(axis=0)] = Outcome.BEYOND_SPINODAL
+    elif start is not None:  # a search that finds no root on its own branch ends on the other phase's
+        outcome[_is_parted_by_loop(system, T, phase, end=start)] = Outcome.BEYOND_SPINODAL
     rho = phase.concentrations.sum(axis=0)
     if which == "liquid":
         outcome[(P <= 0) & np.isnan(rho)] = Outcome.BEYOND_SPINODAL
@@ -47,15 +57,18 @@ class ResidualStates(NamedTuple):
 
 
 def residual_state(system: System, T: Array, mass_concentrations: Array) -> ResidualStates:
-    """The energy and its first derivatives at given concentrations, down to a vacuum."""
-    thin = np.minimum(mass_concentrations.sum(axis=0) / 1e-40, 1.0)  # a rule may divide by the density
-    c = mass_concentrations / system.masses / thin
+    """Give the energy and its first derivatives, down to a vacuum. An absent component must be given as TRACE.
+
+    In the thinnest states the second virial law holds: f goes as the density squared, and the rest as the density.
+    """
+    scale = np.minimum(mass_concentrations.sum(axis=0) / _THINNEST, 1.0)
+    c = mass_concentrations / system.masses / scale
     at = system.residual(T, c)
-    thin[thin < 1e-100] = 0.0
+    scale[scale < _VACUUM] = 0.0
     is_possible = (at.packing < system.equation.ceiling) & np.isfinite(at.f)
     return ResidualStates(
         outcome=np.where(is_possible, Outcome.SOLVED, Outcome.OVERFULL),
-        f_res=at.f * thin**2,
-        P=R * T * system.reduced_pressure(c, at) * thin,
-        potentials_per_kg=at.gradient / system.masses * thin,
+        f_res=at.f * scale**2,
+        P=R * T * system.reduced_pressure(c, at) * scale,
+        potentials_per_kg=at.gradient / system.masses * scale,
     )

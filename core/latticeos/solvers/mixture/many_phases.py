@@ -8,13 +8,15 @@ import numpy as np
 
 from ...arrays import Array
 from .equilibrium import MAX_PHASES, Equilibrium, Outcome
-from .gibbs_minimum import Evaluation, Feeds, Phases, evaluate, in_richest, is_vanished, ln_sum, settle, twins
+from .gibbs_minimum import Evaluation, Feeds, Phases, evaluate, in_richest, is_vanished, ln_sum, minimize_gibbs, twins
 from .isotherm import ABSENT
 from .system import System
 from .tangent_plane import Plane, Trial, every_trial
 
+# Depths are in units of what may be rounding, so a phase that is deeper than 1 lies below the plane.
 _MAX_ROUNDS = 12  # in each, a state may gain several phases and lose one
-_MAX_NUMBERS = 2**21  # in the Newton matrices of one batch of states
+_SMALLEST = 1e-300  # keeps the logarithm of a fraction that has underflowed finite
+_MAX_NUMBERS = 2**21  # in the Newton matrices of one batch of states: 16 MB each
 _MARGINAL_DEPTH = 1e3  # a phase no deeper than this below the plane is tried, but the state stands if it leads nowhere
 _LN_OFFERS = -np.array([0.7, 2, 4, 7, 10, 14, 19, 25])  # the share of a new phase, until the energy falls
 
@@ -53,14 +55,16 @@ def _offer(trials: Trial, must_split: Array, setbacks: Array) -> tuple[Trial, Ar
     Next to a critical point all depths of a concave feed are lost in rounding, and the furthest trial is the best.
     """
     is_below = trials.depth > 1
-    is_offered = is_below | (must_split & (trials.depth > -1) & (trials.depth != 0))
+    is_trivial = trials.depth == 0  # so the test marks a descent that ends on a phase of the plane
+    is_level = (trials.depth > -1) & ~is_trivial
+    is_offered = is_below | (must_split & is_level)
     merit = np.where(is_offered, np.where(is_below, trials.depth, trials.separation), -np.inf)
     states = np.arange(len(setbacks))
     chosen = np.argsort(-merit, axis=0, kind="stable")[setbacks % np.maximum(is_offered.sum(axis=0), 1), states]
     return Trial(*(field[..., chosen, states] for field in trials)), is_offered.any(axis=0)
 
 
-class _Search:
+class _Batch:
     """The flash of a batch. Each state waits in the queue for its number of phases, until it is finished."""
 
     def __init__(self, system: System, feeds: Feeds, is_concave: Array) -> None:
@@ -83,14 +87,14 @@ class _Search:
                 if waiting := self._queues.pop(n_phases, None):
                     indices, parts = zip(*waiting, strict=True)
                     phases = Phases(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
-                    self._settle(np.concatenate(indices), phases)
+                    self._minimize(np.concatenate(indices), phases)
 
-    def _settle(self, index: Array, phases: Phases) -> None:
+    def _minimize(self, index: Array, phases: Phases) -> None:
         """Minimise the energy of these phases. Drop one that vanishes, or else go on to the test."""
         feeds = self.feeds.pick(index)
         is_converged = np.ones(len(index), dtype=bool)
         if len(phases.packing) > 1:
-            phases, is_converged = settle(self.system, feeds, phases)
+            phases, is_converged = minimize_gibbs(self.system, feeds, phases)
         at = evaluate(self.system, feeds, phases)
 
         is_gone = is_vanished(phases.ln_shares, feeds.z)
@@ -106,7 +110,10 @@ class _Search:
             self._test(index[whole], phases.pick(whole), at, is_converged[whole])
 
     def _test(self, index: Array, phases: Phases, at: Evaluation, is_converged: Array) -> None:
-        """Finish the states that are stable, and add the lowest phase to the others."""
+        """Finish the states that are stable, and add the lowest phase to the others.
+
+        A state with a marginal phase below it does both. Its answer stands unless a later round finishes it again.
+        """
         feeds = self.feeds.pick(index)
         n_phases = len(phases.packing)
         states = _equilibrium(feeds, at)
@@ -156,7 +163,7 @@ def general_flash(system: System, start: Equilibrium, z: Array, is_concave: Arra
     for first in range(0, len(start.T), batch_size):
         batch = np.arange(first, min(first + batch_size, len(start.T)))
         known = start.pick(batch)
-        search = _Search(system, Feeds(known.T, known.P, z[:, batch]), is_concave[batch])
+        search = _Batch(system, Feeds(known.T, known.P, z[:, batch]), is_concave[batch])
         for n_phases in np.unique(known.n_phases):
             index = np.flatnonzero(known.n_phases == n_phases)
             search.enqueue(index, _phases_of(system, known.pick(index), n_phases))
@@ -166,7 +173,7 @@ def general_flash(system: System, start: Equilibrium, z: Array, is_concave: Arra
 
 
 def _phases_of(system: System, states: Equilibrium, n_phases: int) -> Phases:
-    fractions = np.maximum(states.fractions[:n_phases], 1e-300)
+    fractions = np.maximum(states.fractions[:n_phases], _SMALLEST)
     ln_amounts = np.log(fractions) + np.log(states.amount[:n_phases, None])
     packing = [system.residual(states.T, c).packing for c in states.rho[:n_phases, None] * fractions]
     return Phases(ln_amounts - ln_sum(ln_amounts, axis=0), np.array(packing))

@@ -29,13 +29,15 @@ _PRESENT = 1e10 * TRACE  # an absent component is solved as a trace, which one p
 
 
 class PhaseChange(NamedTuple):
-    dP_drho: Array
-    dP_dT: Array
-    latent_cv: Array  # what the transfer of matter adds to the mean cv of the phases
+    """Derivatives of the whole state, whose phases stay in equilibrium. rho is its overall molar density."""
+
+    dP_drho: Array  # at fixed T, in J/mol
+    dP_dT: Array  # at fixed rho, in Pa/K
+    latent_cv: Array  # what the transfer of matter adds to the mean cv of the phases, in J/(mol K)
 
 
 def _temperature_derivatives(mixture: TracedMixture, T: Number, i: Number, *c: Number) -> Sequence[Number]:
-    """df/dt, and its derivative by c_i."""
+    """The recipe for df/dt, and its derivative by c_i."""
     shift, scale = engine.variable(), engine.variable()
     moved = [x + shift * along for x, along in zip(c, unit_vector(i, len(c)), strict=True)]
     f, _ = mixture.energy_and_packing(T * scale, moved)
@@ -52,8 +54,19 @@ def _solve(matrices: Array, right: Array) -> Array:
     return solution
 
 
+def _volume_over_hessian(system: System, T: Array, c: Array, moles: Array) -> Array:
+    """Give V H^-1 of a phase that holds these `moles`, with the states first.
+
+    It is diag(moles) (H diag(c))^-1. The inverse is of order 1, and so is exact to rounding. Multiplying afterwards
+    keeps the row of a trace in proportion to it, where a solver's rounding would drown it.
+    """
+    identity = np.eye(len(c))
+    by_ln_c = identity + (system.residual(T, c).hessian * c).transpose(2, 0, 1)
+    return np.asarray(moles.T[:, :, None] * _solve(by_ln_c, np.broadcast_to(identity, by_ln_c.shape)))
+
+
 def phase_change(system: System, states: Equilibrium) -> PhaseChange:
-    """The response of states that have two phases or more, per mole."""
+    """Give the response of states that have two phases or more, per mole."""
     result = PhaseChange(*np.full((3, len(states.T)), np.nan))
     for count in np.unique(states.n_phases):
         index = np.flatnonzero(states.n_phases == count)
@@ -63,19 +76,23 @@ def phase_change(system: System, states: Equilibrium) -> PhaseChange:
 
 
 def _respond(system: System, states: Equilibrium, n_phases: int) -> PhaseChange:
-    """In here states lie along the first axis, as np.linalg wants. The unknowns are dm, each rho_k dV_k, and dp."""
+    """Solve the system above. In here states lie along the first axis, as np.linalg wants.
+
+    The unknowns are dm, each rho_k dV_k, and dp. The equations are the n balances, Gibbs-Duhem, and the volume.
+    """
     T = states.T
     n = len(system.masses)
+    size = n + n_phases + 1
     x = np.maximum(states.fractions[:n_phases], TRACE)
-    matrix = np.zeros((len(T), n + n_phases + 1, n + n_phases + 1))
-    right_sides = np.zeros((len(T), n + n_phases + 1, 2))  # dt = 1, then dV = 1
+    matrix = np.zeros((len(T), size, size))
+    right_sides = np.zeros((len(T), size, 2))  # dt = 1, then dV = 1
     right_sides[:, -1, 1] = 1.0
     cv_at_fixed_potentials = np.zeros(len(T))
     for k in range(n_phases):
         c = states.rho[k] * x[k]
-        df_dt, dm_dt = system.kernel(_temperature_derivatives, 2)(T, np.arange(n)[:, None], *c)
-        scaled_hessian = np.eye(n) + (c[:, None] * system.residual(T, c).hessian).transpose(2, 0, 1)
-        V_H_inverse = _solve(scaled_hessian, (states.amount[k] * x[k]).T[:, :, None] * np.eye(n))
+        # Each component's row repeats df/dt.
+        (df_dt, *_), dm_dt = system.kernel(_temperature_derivatives, 2)(T, np.arange(n)[:, None], *c)
+        V_H_inverse = _volume_over_hessian(system, T, c, states.amount[k] * x[k])
         V_H_inverse_dm_dt = np.einsum("sij,js->si", V_H_inverse, dm_dt)
         cv_at_fixed_potentials += np.einsum("si,is->s", V_H_inverse_dm_dt, dm_dt)
 
@@ -84,9 +101,9 @@ def _respond(system: System, states: Equilibrium, n_phases: int) -> PhaseChange:
         matrix[:, n + k, -1] = -1 / states.rho[k]
         matrix[:, -1, n + k] = 1 / states.rho[k]
         right_sides[:, :n, 0] += V_H_inverse_dm_dt
-        right_sides[:, n + k, 0] = df_dt[0] / states.rho[k]
+        right_sides[:, n + k, 0] = df_dt / states.rho[k]
 
-    scales = np.ones((len(T), n + n_phases + 1, 1))
+    scales = np.ones((len(T), size, 1))
     scales[:, :n, 0] = x.max(axis=0).T  # so that the balance of a trace weighs as much as any other
     changes = _solve(matrix / scales, right_sides / scales)
     dp_dt, dp_dV = changes[:, -1].T

@@ -1,7 +1,11 @@
 """Gases in one polymer, which stays out of the gas phase. The polymer is the system's last component.
 
-Both solvers minimise the polymer's free energy less that of the gas it has taken from the reservoir, from a dry start
-and from swollen ones, so that a metastable state is never the answer.
+Both solvers minimise the polymer's free energy less that of the gas it has taken from the reservoir, so that each gas
+ends with the reservoir's potential. They use Newton's method in ln of each gas's amount, from a dry start and from
+swollen ones, and keep the lowest end, so that a metastable state is not taken for the answer.
+
+A melt finds its own volume at the pressure. A glass has its volume imposed, as in the non-equilibrium lattice fluid of
+Doghieri and Sarti (Macromolecules 29, 1996, 7885).
 """
 
 from typing import NamedTuple
@@ -18,11 +22,16 @@ from .tp_flash import outcome_as_one_phase
 
 ATMOSPHERE = 101325.0  # Pa
 _VACUUM = 1e-30  # Pa; stands in for 0
-_DISSOLVED = 1e4  # kg of gas per kg of polymer
+_DISSOLVED = 1e4  # kg of gas per kg of polymer; a descent that gets so far has found no limit of solubility
 _ROUNDING = 1e-13  # of the energy that is minimised, with room for the size of its terms
 _SHORT_STEP = 1e-8  # in ln of an amount; one more is taken, which leaves its square
 _MET = 1e-11  # a difference of potentials that rounding may cause
 _AGREEMENT = 1e-9  # between the energies of starts that have found the same minimum
+_SAME_ROOT = 1e-6  # relative, in the packing; two distinct roots differ by far more
+
+# The dry start is Henry's law, but no more than the first of these. The others are the swollen starts.
+_MELT_STARTS = (0.05, 0.7, 6.0)  # kg of gas per kg of polymer: a rubber, a gel and a solution
+_GLASS_STARTS = (0.02, 0.7)  # shares of the free volume that the gas fills
 
 
 class Uptake(NamedTuple):
@@ -34,13 +43,16 @@ class Uptake(NamedTuple):
 
 
 class Reservoir(NamedTuple):
+    """The gas phase."""
+
     outcome: Array
     potentials: Array
     concentrations: Array
 
 
 def _reservoir(system: System, T: Array, P: Array, y: Array) -> Reservoir:
-    gases, P = system.only(range(len(y))), np.maximum(P, _VACUUM)
+    gases = system.only(range(len(y)))
+    P = np.maximum(P, _VACUUM)
     phase = gases.phase(T, P, y)
     outcome = np.where(np.isnan(phase.packing), Outcome.NO_ROOT, Outcome.SOLVED)
     if len(y) > 1:
@@ -57,6 +69,12 @@ def _henry(system: System, T: Array, gas: Reservoir, polymer_density: Array) -> 
     """ln of each gas's concentration by Henry's law."""
     dry = system.residual(T, _with_polymer(0 * gas.potentials, polymer_density))
     return np.asarray(gas.potentials - dry.gradient[:-1] - np.log(R * T))
+
+
+def _starts(ln_henry: Array, ln_unit: Array, loadings: tuple[float, ...]) -> Array:
+    """Give the starts end to end. `ln_unit` holds the gases, in Henry's proportions, at a loading of 1."""
+    dry, *swollen = (ln_unit + np.log(loading) for loading in loadings)
+    return np.hstack([np.minimum(ln_henry, dry), *swollen])
 
 
 def _proposal(value: Array, miss: Array, jacobian: Array, packings: Array) -> Proposal:
@@ -103,18 +121,19 @@ def melt(system: System, T: Array, P: Array, y: Array) -> Uptake:
 
     henry = _henry(system, T, gas, compressed.concentrations[0]) - np.log(compressed.concentrations[0])
     one_kg = np.log(normalized(henry + np.log(masses)) / masses)
-    starts = np.hstack([np.minimum(henry, one_kg + np.log(0.05)), one_kg + np.log(0.7), one_kg + np.log(6.0)])
-    descents = minimize(propose, starts, np.hstack([compressed.packing, np.full(2 * len(T), DENSE)]))
+    packings = np.hstack([compressed.packing, np.full((len(_MELT_STARTS) - 1) * len(T), DENSE)])
+    descents = minimize(propose, _starts(henry, one_kg, _MELT_STARTS), packings)
     found = _best(descents, len(T), is_bound(descents.point))
     moles = np.exp(found.point)
     phase = system.phase(T, P, _with_polymer(moles, 1.0))
-    is_root = abs(phase.packing / found.packings - 1) < 1e-6
+    is_lowest_root = abs(phase.packing / found.packings - 1) < _SAME_ROOT
+    # An infinite chain gains no entropy of mixing: it dissolves if its residual potential per kg is lower in the gas.
     in_gas = system.residual(T, _with_polymer(gas.concentrations, 0.0)).gradient[-1]
     dissolves = (in_gas < phase.residual_potentials[-1]) | ~is_bound(found.point)
     outcome = np.select(
         [gas.outcome != Outcome.SOLVED, np.isnan(dry.packing + compressed.packing), dissolves],
         [gas.outcome, Outcome.NO_ROOT, Outcome.MISCIBLE],
-        np.where(found.is_converged & is_root, Outcome.SOLVED, Outcome.UNCONVERGED),
+        np.where(found.is_converged & is_lowest_root, Outcome.SOLVED, Outcome.UNCONVERGED),
     )
     return Uptake(
         outcome, moles * (P > 0), phase.concentrations[-1], dry.concentrations[0], compressed.concentrations[0]
@@ -139,8 +158,8 @@ def glass(system: System, T: Array, P: Array, y: Array, dry: Array, expansion: A
     room = 1 - system.residual(T, _with_polymer(0 * y, density)).packing
     x = normalized(henry)
     full = np.log(x * room / system.residual(T, _with_polymer(x, 0.0)).packing)
-    starts = np.hstack([np.minimum(henry, full + np.log(0.02)), full + np.log(0.7)])
-    found = _best(minimize(propose, starts, np.zeros(2 * len(T))), len(T))
+    no_packings = np.zeros(len(_GLASS_STARTS) * len(T))  # no density root is sought
+    found = _best(minimize(propose, _starts(henry, full, _GLASS_STARTS), no_packings), len(T))
     outcome = np.select(
         [~(density > 0) | ~(room > 0), gas.outcome != Outcome.SOLVED, found.is_converged],
         [Outcome.OVERSWOLLEN, gas.outcome, Outcome.SOLVED],

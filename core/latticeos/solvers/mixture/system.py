@@ -17,10 +17,14 @@ from .density_root import STARTS, density_root
 from .equation import MixtureEquation, Recipe, derivatives
 from .labels import liquid_label
 
-_LIGHTEST_CHAIN = 0.5  # kg/mol
+_LIGHTEST_CHAIN = 0.5  # kg/mol; with a heavier component the stability test tries all its starts, each to its end
+_LIQUID_PACKING = 0.6  # above it potentials are corrected for the rounding of the density, which a gas does not need
+_SMALLEST = 1e-300  # keeps the logarithm of an absent component finite
 
 
 class Residual(NamedTuple):
+    """The residual energy at given concentrations, whatever the pressure."""
+
     f: Array  # A_res/(VRT)
     gradient: Array  # by the concentrations
     hessian: Array
@@ -28,13 +32,14 @@ class Residual(NamedTuple):
 
 
 class Phase(NamedTuple):
+    """A phase at given T, P and composition. It is NaN where there is no root."""
+
     packing: Array
     concentrations: Array
     f: Array
     residual_potentials: Array
     potentials: Array
     jacobian: Array  # d potential_i / d ln(amount_j) at fixed T and P
-    stiffness: Array  # d(P/RT) / d ln(density)
 
 
 def _has_chains(molecules: Array, masses: Array) -> bool:
@@ -42,8 +47,9 @@ def _has_chains(molecules: Array, masses: Array) -> bool:
 
 
 class System:
-    """`molecules` and `masses` are columns: each component's moles and kg per unit of amount.
+    """An equation with its values, and the kernels that have been bound to them.
 
+    `molecules` and `masses` are columns: each component's moles and kg per unit of amount.
     Above `T_trusted` the model of no component claims to hold, so no search for a phase boundary goes there.
     """
 
@@ -101,28 +107,32 @@ class System:
         """P/RT."""
         return np.asarray((concentrations * (self.molecules + residual.gradient)).sum(axis=0) - residual.f)
 
-    def _solve(self, T: Array, p: Array, amounts: Array, start: Array | float | None) -> Array:
+    def _root(self, T: Array, p: Array, amounts: Array, start: Array | float | None) -> Array:
+        """Give the packing and the volume at P/RT = p."""
+        kernel = self.kernel(density_root, 3)
         if start is not None:
-            return np.asarray(self.kernel(density_root, 3)(T, p, start, *self.padded(amounts))[:2])
-        roots = self.kernel(density_root, 3)(T, p, np.c_[list(STARTS)], *self.padded(amounts))
-        return np.asarray(roots[:2, roots[2].argmin(axis=0), np.arange(roots.shape[2])])  # a NaN wins, as it must
+            return np.asarray(kernel(T, p, start, *self.padded(amounts))[:2])
+        packing, volume, gibbs = kernel(T, p, np.c_[list(STARTS)], *self.padded(amounts))
+        # A search that failed may have missed the lowest root. So it is right that argmin picks a NaN.
+        lowest = gibbs.argmin(axis=0), np.arange(gibbs.shape[1])
+        return np.array([packing[lowest], volume[lowest]])
 
     def phase(self, T: Array, P: Array, amounts: Array, start: Array | float | None = None) -> Phase:
         """The root of least Gibbs energy or, given a packing to `start` from, the one on that branch."""
         p = P / (R * T)
-        packing, volume = self._solve(T, p, amounts, start)
+        packing, volume = self._root(T, p, amounts, start)
         c = amounts / volume
         at = self.residual(T, c)
-        dp = self.molecules + (at.hessian * c).sum(axis=1)
-        stiffness = (c * dp).sum(axis=0)
-        partial_volumes = dp / stiffness
+        p_by_c = self.molecules + (at.hessian * c).sum(axis=1)
+        partial_volumes = p_by_c / (c * p_by_c).sum(axis=0)
         # In a stiff liquid the last digit of the density is worth many of the potentials; this restores them.
-        residual = at.gradient + np.where(packing > 0.6, (p - self.reduced_pressure(c, at)) * partial_volumes, 0.0)
-        jacobian = (at.hessian - partial_volumes[:, None] * dp) * c + np.diag(self.molecules[:, 0])[:, :, None]
-        potentials = residual + self.molecules * np.log(np.maximum(c * (R * T), 1e-300))
-        return Phase(packing, c, at.f, residual, potentials, jacobian, stiffness)
+        correction = (p - self.reduced_pressure(c, at)) * partial_volumes
+        residual = at.gradient + np.where(packing > _LIQUID_PACKING, correction, 0.0)
+        jacobian = (at.hessian - partial_volumes[:, None] * p_by_c) * c + np.diag(self.molecules[:, 0])[:, :, None]
+        potentials = residual + self.molecules * np.log(np.maximum(c * (R * T), _SMALLEST))
+        return Phase(packing, c, at.f, residual, potentials, jacobian)
 
-    def slope(self, T: Array, concentrations: Array) -> Array:
+    def reduced_slope(self, T: Array, concentrations: Array) -> Array:
         """dP/d(density) over that of the ideal gas."""
         c, hessian = concentrations, self.residual(T, concentrations).hessian
         return np.asarray(1 + ((hessian * c).sum(axis=1) * c).sum(axis=0) / (self.molecules * c).sum(axis=0))

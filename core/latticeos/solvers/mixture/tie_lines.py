@@ -3,10 +3,15 @@
 A tie line joins a feed and a new phase. Its coordinates are ln K = ln(c_new / c_feed) of each component, and then the
 four that `DENSITY`, `SHIFT`, `LN_T` and `LN_P` index. As K is a ratio of concentrations, every ln K vanishes only at a
 critical point, and not at an azeotrope.
+
+Equilibrium leaves two of the coordinates free. Holding two gives a point, such as a bubble point (SHIFT and LN_T).
+Holding one gives a curve: an envelope (SHIFT), a P-x-y diagram (LN_T) or a T-x-y diagram (LN_P).
 """
 
+import functools
+import itertools
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,18 +27,46 @@ LN_T = -2
 LN_P = -1
 
 
+class Fields(NamedTuple):
+    """What is known of a tie line, in the order of its rows. The kernel writes by this table, and `TieLines` reads."""
+
+    z: Any  # the feed's amounts, before the shift
+    coordinates: Any
+    tangent: Any  # of the curve on which the first of the two held coordinates stays
+    raw_potentials: Any  # as those of `System`, but finite for an absent component too
+    packings: Any  # of the feed and the new phase
+    distance_slopes: Any  # of the new phase's tangent-plane distance, by P/RT at fixed T and by ln T at fixed P
+    is_convex: Any  # 1 if the new phase is locally stable and the feed mechanically stable
+
+
+def field_widths(n: int) -> Fields:
+    """Give the number of rows of each field, for n components."""
+    return Fields(z=n, coordinates=n + 4, tangent=n + 4, raw_potentials=n, packings=2, distance_slopes=2, is_convex=1)
+
+
+@functools.cache
+def _field_slices(n_rows: int) -> Fields:
+    n = next(n for n in itertools.count(1) if sum(field_widths(n)) >= n_rows)
+    limits = itertools.accumulate(field_widths(n), initial=0)
+    return Fields(*itertools.starmap(slice, itertools.pairwise(limits)))
+
+
 class TieLines:
-    """Tie lines, along the last axis of `rows`; or just one, if `rows` is a vector. One that was not found is NaN."""
+    """Tie lines, along the last axis of `rows`; or just one, if `rows` is a vector. One that was not found is NaN.
+
+    The attributes are views of `rows`, as `Fields` describes them.
+    """
 
     def __init__(self, rows: Array) -> None:
         self.rows = rows
-        self.n = n = (len(rows) - 13) // 4
-        self.z = rows[:n]
-        self.coordinates = rows[n : 2 * n + 4]
-        self.tangent = rows[2 * n + 4 : 3 * n + 8]  # of the curve on which the first held coordinate stays
-        self.potentials_known = rows[3 * n + 8 : -5]
-        self.packings = rows[-5:-3]  # of the feed and the new phase
-        self.distance_slopes = rows[-3:-1]  # their signs: whether the feed gains in stability with P, and with T
+        self._slices = slices = _field_slices(len(rows))
+        self.z: Array = rows[slices.z]
+        self.coordinates: Array = rows[slices.coordinates]
+        self.tangent: Array = rows[slices.tangent]
+        self.raw_potentials: Array = rows[slices.raw_potentials]
+        self.packings: Array = rows[slices.packings]
+        self.distance_slopes: Array = rows[slices.distance_slopes]
+        self.n = len(self.z)
 
     @classmethod
     def joined(cls, parts: Iterable["TieLines"]) -> "TieLines":
@@ -45,14 +78,34 @@ class TieLines:
     def __getitem__(self, index: Any) -> "TieLines":
         return TieLines(self.rows[:, index])
 
+    def copy(self) -> "TieLines":
+        return TieLines(self.rows.copy())
+
     @property
     def is_found(self) -> Array:
-        return np.asarray(self.coordinates[0] == self.coordinates[0])
+        return np.asarray(~np.isnan(self.coordinates[0]))
+
+    @property
+    def is_solved(self) -> Array:
+        """Whether it has potentials. One that was found may be a mere interpolation, which has none."""
+        return np.asarray(np.isfinite(self.raw_potentials[0]))
 
     @property
     def is_convex(self) -> Array:
-        """Whether the new phase is locally stable."""
-        return np.asarray(self.rows[-1] == 1)
+        return np.asarray(self.rows[self._slices.is_convex.start] == 1)
+
+    @property
+    def is_stable_at_higher_P(self) -> Array:
+        """Whether compression lifts the new phase above the feed's tangent plane."""
+        return np.asarray(self.distance_slopes[0] > 0)
+
+    @property
+    def is_stable_at_lower_P(self) -> Array:
+        return np.asarray(self.distance_slopes[0] < 0)
+
+    @property
+    def is_stable_at_lower_T(self) -> Array:
+        return np.asarray(self.distance_slopes[1] < 0)
 
     @property
     def T(self) -> Array:
@@ -68,6 +121,7 @@ class TieLines:
 
     @property
     def length(self) -> Array:
+        """The greatest |ln K|, which is 0 at a critical point."""
         return np.asarray(abs(self.ln_K).max(axis=0))
 
     @property
@@ -96,14 +150,23 @@ class TieLines:
 
     @property
     def potentials(self) -> Array:
-        return np.where(self.z > ABSENT, self.potentials_known, -np.inf)
+        """As the tangent-plane test takes them: minus infinity for an absent component."""
+        return np.where(self.z > ABSENT, self.raw_potentials, -np.inf)
+
+    def reversed(self) -> "TieLines":
+        """Give a curve as if it had been followed from its other end."""
+        turned = TieLines(self.rows[:, ::-1].copy())
+        turned.tangent[...] *= -1
+        return turned
 
     def swapped(self) -> "TieLines":
-        """Tie lines of two components, with the new phase as the feed."""
-        other = TieLines(self.rows.copy())
+        """Give tie lines of two components with the new phase as the feed. Their distance slopes are unknown."""
         ln_feed, ln_new = self.ln_concentrations
+        # The changes of each ln c along the tangent.
         feed_changes = self.tangent[DENSITY] + self.tangent[SHIFT] * ([[1], [0]] - _fractions(ln_feed)[0])
         new_changes = feed_changes + self.tangent[: self.n]
+
+        other = self.copy()
         other.coordinates[: self.n] *= -1
         other.tangent[: self.n] *= -1
         other.coordinates[DENSITY] = np.logaddexp.reduce(ln_new)
@@ -120,30 +183,32 @@ def _fractions(ln_concentrations: Array) -> Array:
 
 
 def coordinates_of(T: Any, P: Any, ln_feed: Array, ln_new: Array, shift: Any = 0.0) -> Array:
-    """The coordinates of two phases, from the logarithms of their concentrations."""
+    """Give the coordinates of two phases, from the logarithms of their concentrations."""
     others = np.broadcast_arrays(np.logaddexp.reduce(ln_feed, axis=0), shift, np.log(T), np.log(P))
     return np.concatenate([ln_new - ln_feed, others])
 
 
 def plane_of(ties: TieLines) -> Plane:
-    """The tangent plane that both phases touch."""
+    """Give the tangent plane that both phases touch."""
     feed, new = ties.concentrations
     is_bubble = ties.is_bubble
-    return Plane(ties.T, ties.P, ties.potentials, np.where(is_bubble, feed, new), np.where(is_bubble, new, feed))
+    dense = np.where(is_bubble, feed, new)
+    light = np.where(is_bubble, new, feed)
+    return Plane(ties.T, ties.P, ties.potentials, dense, light)
 
 
 def verdict_on(system: System, ties: TieLines) -> Verdict:
-    """Whether some third phase lies below each tie line."""
+    """Test whether some third phase lies below each tie line."""
     return plane_verdict(system, plane_of(ties), is_split=True)
 
 
 def joins_two_liquids(system: System, ties: TieLines) -> Array:
-    """Whether the less closely packed phase is a liquid too."""
+    """Tell whether the less closely packed phase is a liquid too."""
     return system.is_liquid(ties.T, plane_of(ties).light, is_alone=False)
 
 
-def as_equilibrium(ties: TieLines, feed_is_first: Array | bool, two_liquids: Array | bool = False) -> Equilibrium:
-    """The feed, and the new phase with no amount."""
+def saturated_states(ties: TieLines, feed_is_first: Array | bool, two_liquids: Array | bool = False) -> Equilibrium:
+    """Give each tie line as a state: all of it is the feed, and the new phase has no amount."""
     rho, fractions = (np.where(feed_is_first, field, field[::-1]) for field in ties.phases)
     amount = np.empty((2, len(ties)))
     amount[0] = feed_is_first
