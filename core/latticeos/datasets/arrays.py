@@ -59,7 +59,7 @@ def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: An
     if missing := [key for key in row.needs if key not in state and FRACTIONS.get(key) not in state]:
         hint = "; saturated densities are liquid_density and vapor_density" if row.name == "density" else ""
         raise InputError(f"{name} needs {' and '.join(missing)}{hint}")
-    # Version 0.1 took such densities and fitted a mixture without them. Its fits keep their results.
+    # Programs that fit k to bubble pressures beside such densities keep their results; see docs/fitting.md.
     optional = row.name == "density" and "x" in state
     series = Series(row.name, value=value, unit=unit, uncertainty=uncertainty, optional=optional, row=row, **state)
     given = ~np.isnan(series.value)

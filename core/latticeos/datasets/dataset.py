@@ -109,6 +109,8 @@ class Dataset:
                 raise InputError(
                     f"data for {str(ours) or ours.gas} and for {str(theirs) or theirs.gas} cannot be merged"
                 )
+            if bound := other._of_first():
+                raise InputError(f"{bound[0]} is that of {theirs.first or 'another component'}: give those data first")
             other = other._turned()
         if self._states_x() and other._states_x() and any(ours.pair) != any(theirs.pair):
             components = components._replace(partly=True)
@@ -187,8 +189,14 @@ class Dataset:
         object.__setattr__(self, "_components", components)
         return self
 
+    def _of_first(self) -> list[str]:
+        return [name for name, series in self._series.items() if series.row.is_of_first]
+
     def _turned(self) -> "Dataset":
-        turned = self._with(map(_turned, self._series.values()))
+        """With x and y as fractions of the other component."""
+        kept = [_turned(series) for series in self._series.values() if not series.row.is_of_first]
+        notes = [f"skipped {name}: it is that of the second component" for name in self._of_first()]
+        turned = Dataset(kept, self.substance, self.molar_mass, self.source, [*self.notes, *notes])
         return turned._naming(self._components.turned())
 
     def _in_order_of(self, substances: Sequence[Substance | None]) -> "Dataset":

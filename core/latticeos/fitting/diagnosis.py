@@ -12,10 +12,11 @@ from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
 from ..quantities import SATURATION
 from ..solvers.pure import properties
+from .known_constants import measured_constants
 from .outliers import outliers
 from .plan import Plan
 from .points import Points
-from .subjects import Fitted, MixtureSubject
+from .subjects import Fitted, FluidSubject, MixtureSubject
 
 _NEGLIGIBLE = 1e-4
 _POOR = 0.15  # a mean deviation of bubble pressures; the wrong order of components is then likelier than a poor model
@@ -114,7 +115,10 @@ def _binary_advice(mixture: Mixture, slopes: Sequence[str], points: Points, foun
 def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float) -> Iterator[str]:
     """Warnings about a fit that has left these deviations. `Tc` is NaN unless it is a fluid's."""
     yield from _unsolved(points, found, Tc)
-    yield from outliers(points, found, Tc)
+    core = plan.subject.core
+    # A classical model puts Tc too high. The substance's own is better, and so is one from its saturated liquid.
+    is_known = "liquid_density" in points.names or "Tc" in measured_constants(core.data)
+    yield from outliers(points, found, core.known.Tc if is_known and isinstance(core, FluidSubject) else Tc)
     if plan.free:
         yield from _one_sided(points)
     if isinstance(fitted, Fluid):
@@ -122,5 +126,5 @@ def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float
     elif isinstance(fitted, Polymer):
         if "density" in points.names:
             yield from _not_all_melt(plan.subject.data["density"])
-    elif isinstance(core := plan.subject.core, MixtureSubject):
+    elif isinstance(core, MixtureSubject):
         yield from _binary_advice(fitted, core.slopes, points, found)

@@ -162,7 +162,8 @@ def _ordinate(target: Target, first_component: str) -> _Axis:
     unit, factor = _SHOWN_UNITS.get(target.series.unit, (target.series.unit, 1.0))
     unit = unit.replace("**", "^").replace("*", " ")
     label = target.row.label + " \N{MINUS SIGN} 1" * (target.name == "swelling")
-    return _Axis(label[0].upper() + label[1:] + ("" if unit == "1" else f" ({unit})"), factor)
+    is_symbol = len(label) <= 2
+    return _Axis((label if is_symbol else label[0].upper() + label[1:]) + ("" if unit == "1" else f" ({unit})"), factor)
 
 
 def measurements(

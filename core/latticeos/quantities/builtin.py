@@ -232,6 +232,7 @@ _ROWS = (
     ),
     Quantity(
         name="activity",
+        is_of_first=True,
         unit="1",
         kinds=(Kind.MIXTURE, Kind.SORPTION),
         words=("activity", "solvent activity", "a1"),

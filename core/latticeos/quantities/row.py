@@ -90,6 +90,7 @@ class Quantity:
     needs_one_of: those of which it must state any. A phase without P or rho is the saturated one.
     takes: those that may describe a point further.
     repeats: the conditions of which its value is the first that is stated, as a bubble pressure is P.
+    is_of_first: it belongs to the first component, and says nothing of the other.
     is_signed: it may be 0 or negative.
     is_basic: data files are mostly about it. In a file that holds such a quantity, the others are `optional`.
     label: its name in a figure or a message.
@@ -116,6 +117,7 @@ class Quantity:
     needs_one_of: tuple[str, ...] = ()
     takes: tuple[str, ...] = ()
     repeats: tuple[str, ...] = ()
+    is_of_first: bool = False
     is_signed: bool = False
     is_basic: bool = False
     label: str = attrs.Factory(lambda self: self.name.replace("_", " "), takes_self=True)
