@@ -50,6 +50,7 @@ def test_cp_speed_of_sound_and_enthalpy_of_vaporization_give_kk_back():
     data += from_arrays(T=T[:5], enthalpy_of_vaporization=truth.saturation(T[:5]).enthalpy_of_vaporization)
     result = lo.fit("kk", data)
     assert result.not_fitted == ()
+    assert result.warnings[-1].endswith("add densities")
     assert dict(result.parameters) == approx(dict(truth.parameters), rel=1e-4)
 
 

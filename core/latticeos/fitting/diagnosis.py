@@ -21,6 +21,8 @@ from .subjects import Fitted, FluidSubject, MixtureSubject
 _NEGLIGIBLE = 1e-4
 _POOR = 0.15  # a mean deviation of bubble pressures; the wrong order of components is then likelier than a poor model
 _NEAR_AND_FAR = np.array([1e-7, 1e-5])  # T/Tc - 1; between these only a singular cv changes
+# In saturated states these stay the same if all densities and pressures are multiplied by one factor.
+_BLIND_TO_DENSITY = {"cp", "speed_of_sound", "enthalpy_of_vaporization"}
 _FALL = 0.01  # in cv / R; less is noise
 
 
@@ -34,7 +36,7 @@ def is_systematic(series: Series, found: Array) -> bool:
     return bool(durbin_watson < 2 - 6 / np.sqrt(len(errors) + 6))  # some three standard deviations below 2
 
 
-def _one_sided(points: Points) -> Iterator[str]:
+def _one_sided(points: Points, is_of_fluid: bool) -> Iterator[str]:
     """One saturation property can be matched closely, with small standard errors, by values that miss all else."""
     fitted = set(points.quantity[points.weight > 0].tolist())
     if len(fitted) == 1 and fitted <= set(SATURATION):
@@ -43,6 +45,8 @@ def _one_sided(points: Points) -> Iterator[str]:
             f"only {fitted.pop()} was fitted, so the model's {others} and critical point may be far off, "
             f"whatever the standard errors say: add {others}"
         )
+    elif fitted <= _BLIND_TO_DENSITY and is_of_fluid:
+        yield f"only {' and '.join(sorted(fitted))} counted, so the model's densities may be far off: add densities"
 
 
 def _unsolved(points: Points, found: Array, Tc: float) -> Iterator[str]:
@@ -120,7 +124,7 @@ def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float
     is_known = "liquid_density" in points.names or "Tc" in measured_constants(core.data)
     yield from outliers(points, found, core.known.Tc if is_known and isinstance(core, FluidSubject) else Tc)
     if plan.free:
-        yield from _one_sided(points)
+        yield from _one_sided(points, isinstance(fitted, Fluid))
     if isinstance(fitted, Fluid):
         yield from _falling_heat_capacity(fitted, [name for name in plan.free if plan.specs[name].caloric])
     elif isinstance(fitted, Polymer):

@@ -26,7 +26,7 @@ from .result import FitResult
 from .search import Search, Settings
 from .subjects import Data, Fitted, PropertySubject, Subject, Values, as_datasets, subject_of
 from .uncertainty import Uncertainty, assess
-from .weighting import gather, is_misleading
+from .weighting import gather, is_misleading, only_compared
 
 _CLASSES = {Kind.FLUID: Fluid, Kind.POLYMER: Polymer, Kind.MIXTURE: Mixture, Kind.SORPTION: Mixture}
 
@@ -81,16 +81,10 @@ def fit(
     is_caloric_model = any(spec.caloric for spec in subject.table.specs.values())
     freed = [subject.table.resolve(name) for name in listed(free)]
     compared, notes = gather(subject, chosen, weights, is_caloric_model=is_caloric_model, freed=freed)
-    named = [
-        subject.table.resolve(name) for name in (*listed(fixed), *listed(start if isinstance(start, Mapping) else ()))
-    ]
     inherited = subject.values | _inherited(subject, start)
-    if unknown := _without_values(subject, compared, [*inherited, *named]):
-        assert isinstance(subject, PropertySubject)
-        subject = subject.without(unknown)
-        compared = compared.select(~np.isin(compared.quantity, unknown))
-        notes = [note for note in notes if not note.startswith(tuple(f"{name} is compared" for name in unknown))]
-        notes += [f"{name} was left out: its parameters have no values; a weight has them fitted" for name in unknown]
+    if isinstance(subject, PropertySubject):
+        stated = [*inherited, *listed(fixed), *(start if isinstance(start, Mapping) else ())]
+        subject, compared, notes = _without_unknown_properties(subject, compared, notes, stated)
     points = compared.select(compared.weight > 0)
     plan = make_plan(
         subject,
@@ -122,12 +116,16 @@ def fit(
     return _result(search, values, compared, settings, notes, interrupted)
 
 
-def _without_values(subject: Subject, points: Points, known: Collection[str]) -> list[str]:
-    """The plugins' properties that do not count, and cannot be compared either, for want of a parameter's value."""
-    if not isinstance(subject, PropertySubject):
-        return []
+def _without_unknown_properties(
+    subject: PropertySubject, points: Points, notes: list[str], stated: Collection[str]
+) -> tuple[Subject, Points, list[str]]:
+    """Leave out each plugin's property that does not count, and lacks a value by which it could be compared."""
+    known = {*map(subject.table.resolve, stated), *subject.table.defaults}
     idle = [name for name in points.names if not points.columns[name].weight.any()]
-    return [name for name in idle if set(subject.parameters_for(name)) - {*known, *subject.table.defaults}]
+    unknown = [name for name in idle if set(subject.parameters_for(name)) - known]
+    notes = [note for note in notes if note not in map(only_compared, unknown)]
+    notes += [f"{name} was left out: its parameters have no values; a weight has them fitted" for name in unknown]
+    return subject.without(unknown), points.select(~np.isin(points.quantity, unknown)), notes
 
 
 def _has_caloric_data(subject: Subject, points: Points) -> bool:

@@ -106,9 +106,12 @@ def _waiting(target: Target, targets: Sequence[Target], subject: Subject, object
     """A mask of its points that count only with a weight. docs/fitting.md gives the rule."""
     if target.is_of_component:
         return np.ones(len(target.series), dtype=bool)
-    firm = [each.row.is_basic for each in targets if not (each.series.optional.all() or each.is_of_component)]
-    is_asked_for = not all(firm) if target.row.is_basic else objective.quantities is not None
-    return np.asarray(target.series.optional & (subject.keeps_optional and any(firm) and not is_asked_for))
+    firm = [each.row for each in targets if not (each.series.optional.all() or each.is_of_component)]
+    is_beside_basic = any(row.is_basic for row in firm)
+    is_fit_of_more = not all(row.is_basic for row in firm)
+    is_named_by_objective = objective.quantities is not None
+    counts = is_fit_of_more if target.row.is_basic else is_named_by_objective
+    return np.asarray(target.series.optional & (subject.keeps_optional and is_beside_basic and not counts))
 
 
 def is_misleading(series: Series, data: Dataset) -> Array:
@@ -120,13 +123,17 @@ def is_misleading(series: Series, data: Dataset) -> Array:
     return np.asarray(is_saturated | (series.T.max() < measured_constants(firm_part(data)).get("Tc", 0)))
 
 
+def only_compared(what: str) -> str:
+    return f"{what} is compared but was not fitted; a weight includes it"
+
+
 def _usual_weights(
     target: Target, waiting: Array, data: Dataset, is_alone: bool, is_caloric_model: bool
 ) -> tuple[Array, list[str]]:
     """The weights of a quantity for which the user gives none, and notes if some are 0."""
     weights = np.where(waiting, 0.0, target.row.weight)
     if waiting.all():
-        return weights, [f"{target.name} is compared but was not fitted; a weight includes it"]
+        return weights, [only_compared(target.name)]
     notes = []
     if waiting.any():
         notes.append(
@@ -141,7 +148,7 @@ def _usual_weights(
     weights[np.flatnonzero(~waiting)[misleading]] = 0.0
     if misleading.any():
         where = "below the critical temperature" if misleading.all() else "of saturated phases"
-        notes.append(f"{target.name} {where} is compared but was not fitted; a weight includes it")
+        notes.append(only_compared(f"{target.name} {where}"))
     return weights, notes
 
 
