@@ -38,6 +38,8 @@ _LAZY = {
     "Polymer": "models.polymers",
     "mixture": "catalog",
     "polymer": "catalog",
+    "blends": "catalog",
+    "stored_pairs": "catalog",
     "plot": "plotting",
     "BatchFit": "fitting.batch",
     "FitJob": "fitting.batch",
@@ -57,7 +59,7 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
-    from .catalog import fluid, mixture, polymer
+    from .catalog import blends, fluid, mixture, polymer, stored_pairs
     from .checking import CheckReport, check
     from .config import load, save
     from .datasets import Dataset, read_data, reference_data
@@ -110,6 +112,7 @@ __all__ = [
     "Transform",
     "UnknownNameError",
     "ValidRange",
+    "blends",
     "check",
     "compare",
     "derivative",
@@ -130,6 +133,7 @@ __all__ = [
     "root",
     "save",
     "shared",
+    "stored_pairs",
 ]
 
 if not TYPE_CHECKING:  # a type checker should still catch a misspelt name

@@ -2,12 +2,15 @@
 
 from .choice import find_parameter_set, list_parameter_sets
 from .lookup import fluid, mixture, polymer
+from .named_blends import blends
+from .pairs import stored_pairs
 from .parameter_file import ParameterSet, write_parameter_file
 from .problems import parameter_file_problems
 from .substances import find_substance, list_substances
 
 __all__ = [
     "ParameterSet",
+    "blends",
     "find_parameter_set",
     "find_substance",
     "fluid",
@@ -16,5 +19,6 @@ __all__ = [
     "mixture",
     "parameter_file_problems",
     "polymer",
+    "stored_pairs",
     "write_parameter_file",
 ]

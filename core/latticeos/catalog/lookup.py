@@ -4,18 +4,25 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import InputError, UnknownNameError, warn
+import attrs
+
+from ..errors import InputError, UnknownNameError, unknown_name, warn
 from ..models import Fluid, Model
 from ..models import model as compose
+from ..models.binary import binary_parameters
 from ..models.cautions import cautions
 from ..models.medium import medium_of
-from ..models.parameter_table import as_mapping
+from ..models.origin import Origin, Places, StoredPair
+from ..models.parameter_table import as_mapping, check_bounds
 from ..models.polymers import Polymer, polymer_values
 from ..models.rules import default_model_name
 from ..models.substance import Substance
 from ..plugin_api.parameters import RESERVED
 from ..plugin_api.registry import Registry, default_registry
 from .choice import Chooser
+from .mixture_records import Blend
+from .named_blends import find_blend, mole_fractions, names_blend
+from .pairs import PairChooser
 from .records import table_of, value_errors
 from .substances import find_substance
 
@@ -197,25 +204,55 @@ def default_model_remark(mixed: "Mixture") -> str:
     if any(isinstance(component, Polymer) for component in mixed.components):
         return ""
     return (
-        f"No model was named, so this is {mixed.model}. The model {RECOMMENDED!r} is more accurate, "
-        "but needs a k of its own."
+        f"No model was named, so this is {mixed.model}. The model {RECOMMENDED!r} is more accurate; "
+        "it needs a k of its own, which is stored for many pairs."
     )
+
+
+def _stored_for(mixed: "Mixture", source: str | None) -> dict[Places, StoredPair]:
+    """The stored pairs of these components and this rule, with their values checked."""
+    medium = medium_of(mixed)
+    assert medium.rule is not None
+    if source is None and not medium.rule.cls.takes_stored_pairs:
+        return {}
+    registry = mixed.components[0].model.registry
+
+    def stored_set(name: str, model: str, its_source: str) -> Component:
+        return stored_component(find_substance(name, registry), compose(model, registry), its_source, {}, registry)
+
+    records = PairChooser(mixed.components, mixed.rule, registry, stored_set).choose(source)
+    specs = binary_parameters(medium.rule.cls)
+    for record in records.values():
+        with record.table.locating_errors("parameters"):
+            for name, value in record.pair.values.items():
+                if name not in specs:
+                    raise unknown_name(f"parameter of the rule {mixed.rule}", name, specs)
+                check_bounds(name, value, specs[name])
+    return {places: record.pair for places, record in records.items()}
 
 
 def assemble(
     components: Sequence[Component],
     rule: str | None,
     values: Mapping[str, Any],
+    origin: Origin,
+    pair_source: str | None,
     *,
-    names_no_model: bool = False,
+    names_no_model: bool,
 ) -> "Mixture":
-    """A new mixture, after the warnings that its rule has for these components."""
+    """A new mixture with `values` on top of any stored pairs, after the warnings that its rule has for it."""
     from ..models.mixtures import Mixture
 
     mixed = Mixture(components, rule, values)
+    if origin.z is not None and any(isinstance(component, Polymer) for component in components):
+        raise InputError("a blend is of fluids only, since its composition is kept in mole fractions")
     for text in cautions(medium_of(mixed), dict(zip(mixed.names, components, strict=True))):
         warn(text)
-    return Mixture(components, rule, values, default_model_remark(mixed)) if names_no_model else mixed
+    remark = default_model_remark(mixed) if names_no_model else ""
+    origin = attrs.evolve(origin, stored=_stored_for(mixed, pair_source), remark=remark)
+    if origin.stored:
+        return Mixture(components, rule, {}, origin).replace(values)
+    return mixed if origin == Origin() else Mixture(components, rule, values, origin)
 
 
 def warn_of_other_sets(mixed: "Mixture", is_default: Sequence[bool]) -> None:
@@ -244,28 +281,44 @@ def warn_of_other_sets(mixed: "Mixture", is_default: Sequence[bool]) -> None:
         )
 
 
+def composition_of(blend: Blend, components: Sequence[Component]) -> tuple[float, ...]:
+    """A blend's mole fractions."""
+    if blend.mass_fractions is None:
+        return blend.mole_fractions or ()
+    return mole_fractions(blend.mass_fractions, [component.molar_mass for component in components])
+
+
 def mixture(
-    components: Iterable[Fluid | Polymer | str],
+    components: Iterable[Fluid | Polymer | str] | str,
     rule: str | None = None,
     values: Mapping[str, Any] | None = None,
     *,
     model: str | Model | Sequence[str | Model] | None = None,
+    pair_source: str | None = None,
     registry: Registry | None = None,
     **keywords: Any,
 ) -> "Mixture":
     """A mixture of fluids and polymers, each with its own model, or of their names; "CO2@sorption" picks a source.
 
+    One name in place of the list is that of a blend, such as "R410A" or "air". It takes the recommended models.
     `model` is that of the names: one for all, a list with one for each, or "recommended". Without it they take the
     model of the first component that is no name, or else the plugins' default.
     A binary parameter such as k is one number for two components; for more, a symmetric matrix or a mapping such as
     {("CO2", "PS"): 0.01}. It holds only for this rule and these pure sets. With dk_dT it is k + dk_dT (T - T_ref).
+    Where a pair is given no k, it takes any stored values for its rule and pure sets; `pair_source` picks their source.
     dry_density and k_swelling make the polymer a glass; see `Mixture.solubility`.
     """
     from ..models.mixtures import check_count
 
-    if isinstance(components, str | Mapping | set) or not isinstance(components, Iterable):
+    if isinstance(components, Mapping | set) or not isinstance(components, Iterable):
         raise InputError(f"give the components as a list, not as {type(components).__name__}")
-    items = list(components)
+    home = registry or getattr(model, "registry", None)
+    items = [components] if isinstance(components, str) else list(components)
+    blend = None
+    if len(items) == 1 and isinstance(name := items[0], str) and (name is components or names_blend(name, home)):
+        blend = find_blend(name, home)
+        items = list(blend.components)
+        model = RECOMMENDED if model is None else model
     if strays := [item for item in items if not isinstance(item, str | Fluid | Polymer)]:
         raise InputError(f"a component is a fluid, a polymer or a name, not {type(strays[0]).__name__}")
     check_count(len(items))
@@ -273,9 +326,11 @@ def mixture(
         _named_component(item, wanted, registry) if isinstance(item, str) else item
         for item, wanted in zip(items, _models(model, items, registry), strict=True)
     ]
-    if (home := registry or getattr(model, "registry", None)) is not None:
+    if home is not None:
         built = [_in_registry(component, home) for component in built]
     names_no_model = model is None and all(isinstance(item, str) for item in items)
-    mixed = assemble(built, rule, {**as_mapping(values), **keywords}, names_no_model=names_no_model)
+    origin = Origin(blend=blend.name, z=composition_of(blend, built)) if blend else Origin()
+    given = {**as_mapping(values), **keywords}
+    mixed = assemble(built, rule, given, origin, pair_source, names_no_model=names_no_model)
     warn_of_other_sets(mixed, [is_bare_name(item) for item in items])
     return mixed

@@ -11,6 +11,7 @@ import attrs
 from ..models import Model
 from ..models.substance import Substance, ValidRange, name_key
 from .builtin import builtin_index
+from .mixture_records import MIXTURES, Blend, PairRecord, read_blend, read_pair
 from .records import read_substance, read_valid_range, read_values, record_of
 from .table import Table, write_file
 
@@ -49,20 +50,26 @@ class ParameterSet:
 class ParameterFile:
     substances: tuple[Substance, ...]
     sets: tuple[ParameterSet, ...]
+    pairs: tuple[PairRecord, ...]
+    blends: tuple[Blend, ...]
 
 
 def parse_parameter_file(path: Path, text: str) -> ParameterFile:
     top = Table.of_file(str(path), text)
     if top.get("model") is not None and top.get("set") is None:
         raise top.error("this is a config file, not a file of [[set]] tables. Open it with load or --config.", "model")
-    top.allow("format", "source", "citation", "priority", "caution", "substance", "set")
+    top.allow("format", "source", "citation", "priority", "caution", "substance", "set", "pair", "blend")
     source, citation, priority = top.required_text("source"), top.text("citation") or "", top.integer("priority")
     caution = top.text("caution") or ""
     sets = tuple(_read_set(table, source, citation, priority, caution) for table in top.tables("set"))
     for stored in sets:
         if path.parent.name == BY_SUBSTANCE and path.name != (name := file_name(stored.substance)):
             raise stored.table.error(f"a set for {stored.substance} belongs in {BY_SUBSTANCE}/{name}", "substance")
-    return ParameterFile(tuple(map(read_substance, top.tables("substance"))), sets)
+    pairs = tuple(read_pair(table, source, citation, priority) for table in top.tables("pair"))
+    blends = tuple(read_blend(table, citation) for table in top.tables("blend"))
+    if (pairs or blends) and path.parent.name == BY_SUBSTANCE:
+        raise top.error(f"pairs and blends belong in the folder {MIXTURES}, or beside it", "pair" if pairs else "blend")
+    return ParameterFile(tuple(map(read_substance, top.tables("substance"))), sets, pairs, blends)
 
 
 def _read_set(table: Table, source: str, citation: str, priority: int, caution: str) -> ParameterSet:

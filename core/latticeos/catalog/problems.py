@@ -1,5 +1,7 @@
 """What is wrong with the files of stored sets."""
 
+from collections.abc import Iterable, Iterator
+
 from ..errors import LatticeosError, UnknownNameError
 from ..models import model as compose
 from ..plugin_api.registry import Registry, default_registry
@@ -28,4 +30,23 @@ def parameter_file_problems(registry: Registry | None = None) -> list[str]:
         first = seen.setdefault((substance.name, composed.key, stored.source.casefold()), stored)
         if first != stored:
             store.note(f"{stored.table.place()}: clashes with the set at {first.table.place()}. Remove one.")
+    _note_unknown_substances(store, registry)
     return store.problems
+
+
+def _note_unknown_substances(store: Store, registry: Registry) -> None:
+    """A pair with a misspelt name would never be used."""
+    for record in store.pairs():
+        for cause in _unknown(record.pair.between, registry):
+            store.note(f"{record.table.place()}: {cause}")
+    for blend in store.blends():
+        for cause in _unknown(blend.components, registry):
+            store.note(f"the blend {blend.name}: {cause}")
+
+
+def _unknown(names: Iterable[str], registry: Registry) -> Iterator[str]:
+    for name in names:
+        try:
+            find_substance(name, registry)
+        except LatticeosError as error:
+            yield str(error).partition("\n")[0]

@@ -10,6 +10,7 @@ from ..errors import InputError, warn
 from ..models.substance import Substance, name_key
 from ..plugin_api.registry import Registry, default_registry
 from .builtin import builtin_index
+from .mixture_records import MIXTURES, Blend, PairRecord
 from .parameter_file import BY_SUBSTANCE, ParameterFile, ParameterSet, file_name, parse_parameter_file
 from .toml_text import read_text
 
@@ -50,6 +51,9 @@ class _File:
             not self._is_regular or re.search(r"\[[ \t\"']*substance|substance[ \t\"']*= *\[", self._lower) is not None
         )
 
+    def mentions(self, *words: str) -> bool:
+        return all(word.lower() in self._lower for word in words)
+
     @functools.cached_property
     def content(self) -> ParameterFile:
         return parse_parameter_file(self._path, self._text)
@@ -65,6 +69,13 @@ def _toml_files(folder: Path) -> list[Path]:
     return [folder / name for name in sorted(names) if (folder / name).is_file()]
 
 
+def spellings_of(substance: Substance) -> set[str]:
+    """The keys of the names by which a parsed file may call it. Only a new substance has several."""
+    if builtin_index().find(substance.name) is not None:
+        return {name_key(substance.name)}
+    return {name_key(name) for name in (substance.name, *substance.aliases, substance.formula, substance.cas) if name}
+
+
 class Store:
     """One lookup's view of the files. A file that cannot be used is passed over, and noted in `problems`."""
 
@@ -72,7 +83,8 @@ class Store:
         self.problems: list[str] = []
         self._files: dict[Path, None] = {}
         self._folders: list[Path] = []
-        for _, path in (registry or default_registry()).parameter_paths:
+        self._paths = [path for _, path in (registry or default_registry()).parameter_paths]
+        for path in self._paths:
             try:
                 self._files |= dict.fromkeys(_toml_files(path) if path.is_dir() else [path])
                 if (path / BY_SUBSTANCE).is_dir():
@@ -96,9 +108,7 @@ class Store:
         self, substance: Substance, accepts: Callable[[str], bool] = lambda model: True, *, recommended: bool = False
     ) -> list[ParameterSet]:
         """The sets of a substance whose model text `accepts`; with `recommended`, only those so marked."""
-        names = {name_key(substance.name)}
-        if builtin_index().find(substance.name) is None:  # a new substance's sets may use any of its names
-            names |= {name_key(name) for name in (*substance.aliases, substance.formula, substance.cas) if name}
+        names = spellings_of(substance)
         own = [path for folder in self._folders if os.path.exists(path := folder / file_name(substance.name))]
         return [
             stored
@@ -116,11 +126,29 @@ class Store:
             for item in content.substances
         ]
 
+    def pairs(self, rule: str = "") -> list[PairRecord]:
+        """Every [[pair]] table, or those of one mixing rule."""
+        contents = self._read(self._of_mixtures(), lambda file: file.mentions("pair", "between", rule))
+        records = (record for content in contents for record in content.pairs)
+        return [record for record in records if not rule or record.pair.rule.casefold() == rule.casefold()]
+
+    def blends(self) -> list[Blend]:
+        """Every [[blend]] table."""
+        contents = self._read(self._of_mixtures(), lambda file: file.mentions("blend"))
+        return [blend for content in contents for blend in content.blends]
+
+    def _of_mixtures(self) -> list[Path]:
+        folders = [path / MIXTURES for path in self._paths if (path / MIXTURES).is_dir()]
+        return [*self._files, *self._in_folders(folders)]
+
     def everything(self) -> list[ParameterFile]:
         return list(self._read([*self._files, *self._by_substance()], lambda file: True))
 
     def _by_substance(self) -> Iterator[Path]:
-        for folder in self._folders:
+        return self._in_folders(self._folders)
+
+    def _in_folders(self, folders: list[Path]) -> Iterator[Path]:
+        for folder in folders:
             try:
                 yield from _toml_files(folder)
             except OSError as error:

@@ -28,6 +28,11 @@ def find_substance(name: str, registry: Registry | None = None) -> Substance:
         for definition in definitions:
             index.add(main_name, definition.formula, (*definition.aliases, definition.cas))
     if (match := index.find(name)) is None:
+        if blend := next((each for each in store.blends() if each.is_called(name[:100])), None):
+            raise UnknownNameError(
+                f"{name[:100]!r} is a mixture, not a pure fluid. Use lo.mixture({blend.name!r}) for it alone; "
+                f"among others, list its components: {', '.join(blend.components)}."
+            )
         if _BLEND.fullmatch(name_key(name[:100])):  # the nearest spelling would be another fluid altogether
             raise UnknownNameError(
                 f"{name[:100]!r} is a mixture, not a pure fluid. Use lo.mixture of its components, "

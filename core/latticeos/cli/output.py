@@ -60,12 +60,15 @@ def labels(subject: Any) -> dict[str, Any]:
         return {"fluid": name, "model": subject.model.name, "source": source}
     from ..models.mixtures import model_names
 
+    stored = sorted({pair.source for pair in subject.stored_pairs.values()})
     return {
+        **({"blend": subject.blend} if subject.blend else {}),
         "mixture": " + ".join(subject.names),
         "model": model_names(subject),
         "rule": f"{subject.rule} (experimental)" if subject.experimental else subject.rule,
         "source": source,
         "binary_parameters": _binary_values(subject),
+        **({"pair_source": " + ".join(stored)} if stored else {}),
     }
 
 

@@ -17,6 +17,8 @@ _REWRITES = (
     (r"\bmodel='([^']+)', or --model\b", r"--model \1"),
     (r"give lo\.mixture\(\[A, B\]\) in place of the model, or name it", "name it"),
     (r"Use lo\.mixture of its components", "Name its components"),
+    (r"Use lo\.mixture\('[^']*'\) for it alone", "Name it alone, with a command for mixtures"),
+    (r"name a pair_source", "give --pair-source"),
     (r"Make a polymer with lo\.polymer", "Name one polymer"),
     (r"Register it with add_parameters", "Give it with --parameters"),
     (r"Give values, or fit them to data", "Give each with --set NAME=VALUE, or a saved fit with --config"),

@@ -10,8 +10,9 @@ import typer
 
 from ..errors import InputError, unknown_name
 from ..models import Fluid, Model
+from ..models.display import remarks
 from ..models.medium import constituent_of
-from ..models.mixtures import SETTING_UNITS, Mixture, binary_table, remarks, rule_of
+from ..models.mixtures import SETTING_UNITS, Mixture, binary_table, rule_of
 from ..models.polymers import Polymer
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
@@ -35,7 +36,7 @@ class SubjectOptions(OptionGroup):
 
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="NAME", help="A fluid or polymer, or several: NAME, NAME@SOURCE or FILE.toml."),
+        typer.Argument(metavar="NAME", help="A fluid, blend or polymer, or several: NAME, NAME@SOURCE or FILE.toml."),
     ] = None
     models: Annotated[
         list[str] | None,
@@ -47,6 +48,9 @@ class SubjectOptions(OptionGroup):
     ] = None
     rule: RuleOption = None
     k: Annotated[str | None, typer.Option("--k", metavar="VALUE", help="Short for --set k=VALUE.")] = None
+    pair_source: Annotated[
+        str | None, typer.Option("--pair-source", metavar="NAME", help="The stored binary parameters to use.")
+    ] = None
     overrides: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="A parameter; of a mixture k, dk_dT, k[CO2,PS], ..."),
@@ -68,7 +72,7 @@ class SubjectOptions(OptionGroup):
     @property
     def is_model_alone(self) -> bool:
         """Whether only a model is named, and perhaps its values."""
-        others = (self.names, self.config, self.source, self.base_model, self.rule, self.k)
+        others = (self.names, self.config, self.source, self.base_model, self.rule, self.k, self.pair_source)
         return bool(self.models) and not any(others)
 
     def build(self) -> Subject:
@@ -119,8 +123,13 @@ class SubjectOptions(OptionGroup):
 
     def _named(self, as_mixture: bool) -> Subject:
         """The subject, perhaps still without the values of --set."""
+        from ..catalog.named_blends import names_blend
+
         registry = registry_with(self.parameters)
         names = self.names or []
+        is_mixture = len(names) > 1 or (len(names) == 1 and not _is_file(names[0]) and names_blend(names[0], registry))
+        if self.pair_source and not is_mixture:
+            raise InputError("--pair-source is for a mixture that is given by names; a file has the key pair_source")
         if self.config is not None:
             if names or self.models or self.rule or self.source or self.base_model:
                 raise InputError("--config names the fluid, model, source and rule: leave those out, or edit the file")
@@ -129,12 +138,12 @@ class SubjectOptions(OptionGroup):
             subject = _load(Path(names[0]), registry)
             if isinstance(subject, Mixture) or not as_mixture:
                 return subject
-        if len(names) > 1 or (as_mixture and names):
+        if is_mixture or (as_mixture and names):
             if self.source or self.base_model:
                 raise InputError(
                     "--source and --base-model are for one fluid. Give a component as NAME@SOURCE, or as a FILE.toml."
                 )
-            return named_mixture(names, self.rule, self.models[-1] if self.models else None, registry)
+            return named_mixture(names, self.rule, self.models[-1] if self.models else None, registry, self.pair_source)
         if as_mixture:
             raise InputError("name the components (`latticeos fluids` lists them), or give --config FILE")
         if self.rule or self.k is not None:
@@ -235,17 +244,21 @@ def with_values(mixture: Mixture, given: dict[str, str]) -> Mixture:
 def note_origin(mixture: Mixture) -> None:
     """Say where a mixture's binary parameters come from, and if its model was left to the default."""
     if sentences := remarks(mixture):
-        note(f"note: this is the mixture {' + '.join(mixture.names)}. {' '.join(sentences)}")
+        what = f"{mixture.blend}, a blend of" if mixture.blend else "the mixture"
+        note(f"note: this is {what} {' + '.join(mixture.names)}. {' '.join(sentences)}")
 
 
-def named_mixture(texts: Sequence[str], rule: str | None, model: str | None, registry: Registry) -> Mixture:
+def named_mixture(
+    texts: Sequence[str], rule: str | None, model: str | None, registry: Registry, pair_source: str | None = None
+) -> Mixture:
     """Each text is NAME, NAME@SOURCE, or the file of one fluid or polymer. `model` is one, or a list with commas."""
     from ..catalog import mixture
 
     parts: list[Any] = [_load(Path(text), registry) if _is_file(text) else text for text in texts]
     if whole := [text for text, part in zip(texts, parts, strict=True) if isinstance(part, Mixture)]:
         raise InputError(f"{whole[0]} describes a whole mixture, not a component: give it with --config")
-    return mixture(parts, rule, model=model.split(",") if model and "," in model else model, registry=registry)
+    models = model.split(",") if model and "," in model else model
+    return mixture(parts, rule, model=models, pair_source=pair_source, registry=registry)
 
 
 def _load(path: Path, registry: Registry) -> Subject:

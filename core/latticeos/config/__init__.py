@@ -28,7 +28,8 @@ class _FitResult(Protocol):
 def load(path: str | os.PathLike[str], registry: Registry | None = None) -> Any:
     """The fluid, polymer or mixture that a config file describes. An error gives its place in the file."""
     top = Table.of_file(_path_text(path, "load(path)"), read_text(path))
-    if top.get("set") is not None:
+    has_stored_mixtures = top.get("source") is not None and any(type(top.get(key)) is list for key in ("pair", "blend"))
+    if top.get("set") is not None or (has_stored_mixtures and top.get("component") is None):
         raise top.error("this is a file of stored sets, not a config file. Register it with add_parameters.", "set")
     return read_subject(top, registry)
 

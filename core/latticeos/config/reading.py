@@ -5,24 +5,31 @@ from typing import Any
 
 import attrs
 
-from ..catalog.lookup import Component, assemble, default_model, warn_of_other_sets
+from ..catalog.lookup import Component, assemble, composition_of, default_model, fluid, warn_of_other_sets
+from ..catalog.named_blends import find_blend
 from ..catalog.records import value_errors
 from ..catalog.table import Table
 from ..models.binary import binary_parameters, component_index
 from ..models.medium import medium_of
 from ..models.mixtures import MAX_COMPONENTS, SETTING_UNITS, Mixture, rule_of
+from ..models.origin import Origin
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
 from .components import read_component, read_model
+from .origins import read_composition, with_stored_label
 from .properties import with_properties_of
+
+_MIXTURE_KEYS = ("format", "model", "rule", "parameters", "pair", "pair_source", "properties", "fit")
 
 
 def read_subject(top: Table, registry: Registry | None = None) -> Component | Mixture:
     """The fluid, the polymer or the mixture that a table describes."""
     top.table("fit")  # a record for people; only its type is checked
+    if top.get("blend") is not None:
+        return _read_blend(top, registry)
     if top.get("component") is None:
         return read_component(top, registry, "format", "fit")
-    top.allow("format", "model", "rule", "component", "parameters", "pair", "properties", "fit")
+    top.allow(*_MIXTURE_KEYS, "component", "name", "z", "mass_fractions")
     tables = top.tables("component")
     if not 1 <= len(tables) <= MAX_COMPONENTS:
         raise top.error(
@@ -32,9 +39,26 @@ def read_subject(top: Table, registry: Registry | None = None) -> Component | Mi
     with top.locating_errors():
         fallback = common_model or default_model(registry).name
     components = [read_component(_with_model(table, fallback), registry) for table in tables]
-    mixed = _joined(top, components, names_no_model=common_model is None)
+    z = read_composition(top, components)
+    if z is None and top.get("name") is not None:
+        raise top.error("name is that of a blend, which needs z or mass_fractions too", "name")
+    mixed = _joined(top, components, Origin(blend=top.text("name"), z=z), names_no_model=common_model is None)
     warn_of_other_sets(mixed, [all(table.get(key) is None for key in ("source", "parameters")) for table in tables])
     return with_properties_of(top, mixed)
+
+
+def _read_blend(top: Table, registry: Registry | None) -> Mixture:
+    """The key `blend` stands for the tables [[component]] and the composition."""
+    if top.get("component") is not None:
+        raise top.error("blend names the components, so the file takes no [[component]] tables", "blend")
+    top.allow(*_MIXTURE_KEYS, "blend")
+    with top.locating_errors("blend"):
+        blend = find_blend(top.required_text("blend"), registry)
+    model = read_model(top, "model", registry)
+    with top.locating_errors("blend" if model is None else "model"):
+        components: list[Component] = [fluid(name, model, registry=registry) for name in blend.components]
+    origin = Origin(blend=blend.name, z=composition_of(blend, components))
+    return with_properties_of(top, _joined(top, components, origin, names_no_model=False))
 
 
 def _first_model(tables: list[Table], registry: Registry | None) -> str | None:
@@ -52,7 +76,7 @@ def _with_model(table: Table, fallback: str) -> Table:
     return attrs.evolve(table, content={"model": fallback, **table.content})
 
 
-def _joined(top: Table, components: list[Component], names_no_model: bool) -> Mixture:
+def _joined(top: Table, components: list[Component], origin: Origin, names_no_model: bool) -> Mixture:
     """The mixture of the rule and the binary parameters that the table gives."""
     with top.locating_errors("rule"):
         rule = rule_of(components, top.text("rule")).cls
@@ -65,7 +89,7 @@ def _joined(top: Table, components: list[Component], names_no_model: bool) -> Mi
         if common.get(name) is not None
     }
     with value_errors(top):
-        mixed = assemble(components, rule.name, values, names_no_model=names_no_model)
+        mixed = assemble(components, rule.name, values, origin, top.text("pair_source"), names_no_model=names_no_model)
     return _with_pairs(mixed, top, units)
 
 
@@ -74,7 +98,7 @@ def _with_pairs(mixed: Mixture, top: Table, units: Mapping[str, str]) -> Mixture
     constituents = medium_of(mixed).constituents
     seen = set()
     for table in top.tables("pair"):
-        table.allow("between", *units)
+        table.allow("between", "stored", *units)
         with table.locating_errors("between"):
             pair = tuple(sorted(component_index(name, constituents) for name in table.texts("between")))
         if len(set(pair)) != 2 or len(pair) != 2 or pair in seen:
@@ -87,6 +111,8 @@ def _with_pairs(mixed: Mixture, top: Table, units: Mapping[str, str]) -> Mixture
                 raise table.error(f"{name} is given under [parameters] too. Keep one.", name)
             with table.locating_errors(name):
                 mixed = mixed.replace({name: {pair: value}})
+        if table.get("stored") is not None:
+            mixed = with_stored_label(mixed, (pair[0], pair[1]), table.table("stored"))
     return mixed
 
 

@@ -11,6 +11,7 @@ from ..models.medium import medium_of
 from ..models.mixing import pairs
 from ..models.mixtures import Mixture
 from ..models.polymers import Polymer
+from .origins import stored_record
 from .properties import properties_record
 
 
@@ -28,20 +29,28 @@ def subject_record(subject: Fluid | Polymer | Mixture) -> dict[str, Any]:
     return {
         "model": subject.model and subject.model.name,
         "rule": subject.rule,
+        **({} if subject.z is None else {"name": subject.blend, "z": subject.z}),
         "parameters": {**subject.parameters, **settings} if is_binary else settings,
         "component": [_component_record(component) for component in subject.components],
-        "pair": None if is_binary else _pair_records(subject) or None,
+        "pair": _pair_records(subject) or None,
         **properties_record(subject),
     }
 
 
 def _pair_records(mixture: Mixture) -> list[dict[str, Any]]:
+    """Every pair's values, zeros too, so that none is looked up. Those of two components stand under [parameters]."""
     names = mixture.names
-    matrices = medium_of(mixture).binary
-    return [
-        {"between": [names[i], names[j]], **{name: float(matrix[i, j]) for name, matrix in matrices.items()}}
-        for i, j in pairs(len(names))
-    ]
+    medium = medium_of(mixture)
+    records = []
+    for i, j in pairs(len(names)):
+        record: dict[str, Any] = {}
+        if len(names) > 2:
+            record |= {name: float(matrix[i, j]) for name, matrix in medium.binary.items()}
+        if (i, j) in medium.stored:
+            record["stored"] = stored_record(medium.stored[i, j])
+        if record or len(names) > 2:
+            records.append({"between": [names[i], names[j]], **record})
+    return records
 
 
 def _component_record(component: Fluid | Polymer) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from .property_search import search_for
 from .regression import Progress
 from .result import FitResult
 from .search import Search, Settings
+from .stored_values import without_stale_values
 from .subjects import Data, Fitted, PropertySubject, Subject, Values, as_datasets, subject_of
 from .uncertainty import Uncertainty, assess
 from .weighting import gather, is_misleading, only_compared
@@ -96,6 +97,7 @@ def fit(
         has_caloric_data=_has_caloric_data(subject, points),
         resting=subject.resting(points),
     )
+    plan = without_stale_values(plan, [*named, *_inherited(subject, start)])
     if len(points) < len(plan.free):
         counted = "1 point" if len(points) == 1 else f"{len(points)} points"
         raise InputError(

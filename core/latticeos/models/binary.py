@@ -1,6 +1,6 @@
 """Binary parameters, from the forms in which users give them to symmetric matrices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,11 +11,11 @@ from ..errors import InputError, unknown_name
 from ..plugin_api.mixing import MixingRule
 from ..plugin_api.parameters import Parameter, parameters_of
 from .constituent import Constituent
+from .origin import Places, StoredPair
 from .parameter_table import check_bounds, real_number
 from .requests import numbers
 from .substance import name_key
 
-T_REF = 298.15  # K; where a binary parameter has its stated value, unless the mixture says otherwise
 _STEEPEST = 50  # K; a slope that spans a parameter's whole range within so little is surely in a wrong unit
 
 
@@ -38,6 +38,11 @@ def binary_parameters(rule: type[MixingRule]) -> dict[str, Parameter]:
             spec, unit=unit, start=(spec.start or 1) * 1e-3, bounds=(-limit, limit), default=0.0, fixed=True, log=False
         )
     return specs
+
+
+def main_names(specs: Mapping[str, Parameter]) -> list[str]:
+    """Those that a fit varies unasked, such as k. The others only refine them."""
+    return [name for name, spec in specs.items() if not spec.fixed]
 
 
 def component_names(constituents: Sequence[Constituent]) -> list[str]:
@@ -91,3 +96,54 @@ def matrix_of(name: str, value: Any, spec: Parameter, constituents: Sequence[Con
     matrix = matrix + 0.0  # no negative zeros
     matrix.flags.writeable = False
     return matrix
+
+
+def _is_given_for(places: Places, value: Any, constituents: Sequence[Constituent]) -> bool:
+    """A mapping speaks of the pairs that it names; a number or a matrix, of all."""
+    if not isinstance(value, Mapping):
+        return True
+    return any({component_index(key, constituents) for key in pair} == set(places) for pair in value)
+
+
+def _values_at(T_ref: float, stored: StoredPair, names: Iterable[str]) -> dict[str, float]:
+    """These stored values, for another reference temperature."""
+    shift = T_ref - stored.T_ref
+    return {name: stored.values[name] + shift * stored.values.get(slope_name(name), 0.0) for name in names}
+
+
+def amended(
+    specs: Mapping[str, Parameter],
+    constituents: Sequence[Constituent],
+    binary: Mapping[str, Array],
+    stored: Mapping[Places, StoredPair],
+    given: Mapping[str, Any],
+    T_ref: float,
+) -> tuple[dict[str, Array], dict[Places, StoredPair]]:
+    """The matrices with a user's values on top, and the stored pairs that still serve.
+
+    A stored l or slope was fitted together with the stored k, and means nothing beside another. So a user's k puts that
+    pair's other stored values back to their defaults. Any other value of the user's replaces only itself.
+    """
+    own = {name: matrix_of(name, value, specs[name], constituents, binary[name]) for name, value in given.items()}
+    matrices = {name: own.get(name, matrix).copy() for name, matrix in binary.items()}
+    kept = {}
+    for (i, j), pair in stored.items():
+        named = {name for name, value in given.items() if _is_given_for((i, j), value, constituents)}
+        untouched = specs.keys() - named - pair.changed
+        values = {name: specs[name].default or 0.0 for name in untouched}
+        if named.isdisjoint(main_names(specs)):
+            kept[i, j] = attrs.evolve(pair, changed=pair.changed | named)
+            values |= _values_at(T_ref, pair, untouched & pair.values.keys())
+        for name, value in values.items():
+            matrices[name][i, j] = matrices[name][j, i] = value
+    return matrices, kept
+
+
+def as_used(
+    stored: StoredPair, specs: Mapping[str, Parameter], values: Mapping[str, float], T_ref: float
+) -> StoredPair | None:
+    """The stored pair, told which of these values are not its own. None if k is not."""
+    defaults = {name: spec.default or 0.0 for name, spec in specs.items()}
+    expected = defaults | _values_at(T_ref, stored, stored.values)
+    changed = frozenset(name for name, value in values.items() if value != expected[name])
+    return attrs.evolve(stored, changed=changed) if changed.isdisjoint(main_names(specs)) else None

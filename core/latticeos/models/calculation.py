@@ -46,6 +46,9 @@ class Calculation:
         self._subject = subject
         self._signature = signature_for(cls, kind)
         conditions, parameters = _split(cls, keywords)
+        takes_feed = not set(FEEDS).isdisjoint(self._signature.names)
+        if takes_feed and kind == "mixture" and all(conditions.get(name) is None for name in FEEDS):
+            conditions["x"] = subject.z  # a blend's; None for any other mixture
         self._refuse_unknown(cls, parameters)
         self._conditions = PropertyConditions(cls, kind, self._signature, medium, conditions)
         held = subject.property_parameters.get(cls.name, {})

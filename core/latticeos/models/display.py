@@ -1,17 +1,21 @@
 """Small tables for a terminal and a notebook."""
 
 import html
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from .binary import binary_parameters, slope_names
-from .medium import constituent_of, medium_of
+from .medium import Medium, constituent_of, medium_of
 from .mixing import pairs
+from .origin import Places
 from .property_values import property_table, registries_of
 
 Rows = Sequence[Sequence[str]]
+
+_MOST_PAIRS_LISTED = 4
 
 
 def text_table(title: str, rows: Rows, notes: Sequence[str] = ()) -> str:
@@ -53,23 +57,82 @@ def component_summary(component: Any) -> tuple[str, Rows, list[str]]:
     return component_title(component), rows, [f"valid for {component.valid_range}"] if component.valid_range else []
 
 
-def mixture_summary(mixture: Any, notes: Sequence[str]) -> tuple[str, Rows, Sequence[str]]:
+def mixture_summary(mixture: Any) -> tuple[str, Rows, Sequence[str]]:
     """As `component_summary`. Of the binary parameters it shows those that are not 0, and a pair's main one."""
     medium = medium_of(mixture)
     assert medium.rule is not None
     names = medium.names
     rows = [("parameter", "value", "unit")]
+    sources = ["from"]
     for name, spec in binary_parameters(medium.rule.cls).items():
         for i, j in pairs(len(names)):
             if (value := medium.binary[name][i, j]) or (len(names) == 2 and not spec.fixed):
                 label = name if len(names) == 2 else f"{name} of {names[i]} and {names[j]}"
                 rows.append((label, f"{value:.7g}", unit_text(spec.unit)))
+                sources.append(source_of(medium, name, (i, j)))
     if any(medium.binary[name].any() for name in slope_names(medium.rule.cls)):
         rows.append(("T_ref", f"{mixture.T_ref:.7g}", "K"))
     if mixture.dry_density is not None:
         rows.append(("dry_density", f"{mixture.dry_density:.7g}", "kg/m3"))
         rows.append(("k_swelling", ", ".join(f"{x:.7g}" for x in np.ravel(mixture.k_swelling)), "1/Pa"))
-    return str(mixture), rows + _property_rows(mixture), notes
+    if mixture.z is not None:
+        rows.append(("z", ", ".join(f"{x:.5g}" for x in mixture.z), "mol/mol"))
+    rows += _property_rows(mixture)
+    if not medium.stored:
+        return str(mixture), rows, remarks(mixture)
+    with_sources = [(*row, source) for row, source in itertools.zip_longest(rows, sources, fillvalue="")]
+    return str(mixture), with_sources, remarks(mixture)
+
+
+def source_of(medium: Medium, name: str, places: Places) -> str:
+    """Of one binary parameter of one pair."""
+    stored = medium.stored.get(places)
+    return stored.source if stored and name not in stored.changed else "given"
+
+
+def _which(medium: Medium, chosen: Sequence[Places]) -> str:
+    """The words that pick these pairs out of a mixture of more than two components."""
+    count = len(pairs(len(medium.names)))
+    if count == 1:
+        return ""
+    if len(chosen) == count:
+        return f" for all {count} pairs"
+    listed = "; ".join(f"{medium.names[i]} and {medium.names[j]}" for i, j in chosen)
+    return f" for {len(chosen)} of the {count} pairs" + (f" ({listed})" if len(chosen) <= _MOST_PAIRS_LISTED else "")
+
+
+def _of_stored_pairs(medium: Medium) -> Iterator[str]:
+    for source in dict.fromkeys(pair.source for pair in medium.stored.values()):
+        chosen = {places: pair for places, pair in medium.stored.items() if pair.source == source}
+        changed = sorted({name for pair in chosen.values() for name in pair.changed})
+        exception = f", but for the {' and '.join(changed)} that you gave" if changed else ""
+        yield f"It has the stored binary parameters of {source!r}{_which(medium, list(chosen))}{exception}."
+    if len(medium.names) == 2 and (pair := medium.stored.get((0, 1))):
+        if pair.valid_range:
+            yield f"They are valid for {pair.valid_range}."
+        if pair.deviations and not pair.changed:
+            figures = ", ".join(f"{name.replace('_', ' ')} {x:.2g} %" for name, x in pair.deviations.items())
+            yield f"Their deviations: {figures}."
+
+
+def remarks(mixture: Any) -> list[str]:
+    """What a user should know of where a mixture's values come from."""
+    medium = medium_of(mixture)
+    others = [places for places in pairs(len(medium.names)) if places not in medium.stored]
+    given = [places for places in others if any(matrix[places] for matrix in medium.binary.values())]
+    lacking = [places for places in others if places not in given]
+    found = list(_of_stored_pairs(medium))
+    if lacking and medium.binary:
+        first = next(iter(medium.binary))
+        found.append(
+            f"It has no binary parameter{_which(medium, lacking)}, so {first} is 0. Give one, or fit one to data."
+        )
+    if given:
+        whose = _which(medium, given) if medium.stored else ""
+        found.append(
+            f"Its binary parameters{whose} are as given or fitted; they hold only for this rule and these pure sets."
+        )
+    return found + ([mixture._origin.remark] if mixture._origin.remark else [])
 
 
 def _property_rows(subject: Any) -> list[tuple[str, str, str]]:

@@ -120,10 +120,25 @@ class Energy:
             energy, limit = self._programs
             varies = self.has_transform or limit_takes_temperature(self.parts[0].cls)
             return Equation(energy, limit, self._n_values, limit_is_bound=self.has_transform, limit_varies=varies)
+        return self._at_fixed_composition(frozenset())
+
+    def equation_for(self, values: Sequence[float]) -> Equation:
+        """A mixture's `equation`, less the binary parameters that are seldom used and are zero in these values."""
+        zeros = self.mixture_equation.zeros(values)
+        if zeros not in self._lean_equations:
+            self._lean_equations[zeros] = self._at_fixed_composition(zeros)
+        return self._lean_equations[zeros]
+
+    @functools.cached_property
+    def _lean_equations(self) -> dict[frozenset[int], Equation]:
+        return {}
+
+    def _at_fixed_composition(self, zeros: frozenset[int]) -> Equation:
         mixture, n = self.mixture_equation, self._n_fractions
 
         def a_res(T: Number, rho: Number, *values: Number) -> list[Number]:
-            f, _ = mixture.program(T, *(rho * x for x in values[:n]), *values[n:])
+            known = [0.0 if place in zeros else value for place, value in enumerate(values[n:])]
+            f, _ = mixture.program(T, *(rho * x for x in values[:n]), *known)
             return [f / rho]
 
         def bound(T: Number, *values: Number) -> list[Number]:

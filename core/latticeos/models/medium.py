@@ -16,11 +16,12 @@ from ..solvers.mixture.system import System
 from ..solvers.pure import properties
 from ..solvers.pure.singular_point import SingularPoint
 from ..solvers.pure.surface import Recipe
-from .binary import T_REF, component_names, slope_name
+from .binary import component_names, slope_name
 from .constituent import Constituent
 from .energy import Energy, energy_under
 from .ideal_gas import IdealGas
 from .mixing import Makeup, MixedTerms, MixtureValues, pairs, rule_errors
+from .origin import T_REF, Places, StoredPair
 from .rules import Rule
 
 _VACUUM = 1e-40  # mol/m3; stands in for a density of 0, by which a rule may divide
@@ -45,16 +46,19 @@ class Medium:
         rule: Rule | None = None,
         binary: Mapping[str, Array] | None = None,
         T_ref: float = T_REF,
+        stored: Mapping[Places, StoredPair] | None = None,
     ) -> None:
         self.constituents = tuple(constituents)
         self.names = tuple(component_names(constituents))
         self.rule = rule
         self.binary = dict(binary or {})
         self.T_ref = T_ref
+        self.stored = dict(stored or {})
+        self.pair_limits = {places: pair.valid_range for places, pair in self.stored.items() if pair.valid_range}
         self._kernels: dict[Recipe, BoundKernel] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Medium, (self.constituents, self.rule, self.binary, self.T_ref)
+        return Medium, (self.constituents, self.rule, self.binary, self.T_ref, self.stored)
 
     @functools.cached_property
     def _makeups(self) -> list[Makeup]:
@@ -131,7 +135,7 @@ class Medium:
         if self.rule is None:
             return np.asarray(self.constituents[0].surface.kernel(recipe, 2)(T, rho))
         if recipe not in self._kernels:
-            self._kernels[recipe] = self.energy.equation.bind(recipe, 2, self.values)
+            self._kernels[recipe] = self.energy.equation_for(self.values).bind(recipe, 2, self.values)
         out: Array = self._kernels[recipe](T, rho, *np.maximum(x, TRACE))
         for fluid, mask in self.pure_feeds(x):
             out[:, mask] = fluid.evaluate(recipe, T[mask], rho[mask], x)

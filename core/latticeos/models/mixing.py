@@ -83,11 +83,11 @@ class MixtureValues(NamedTuple):
         )
 
 
-def seldom_used_places(rule: Rule, makeups: Sequence[Makeup]) -> list[int]:
-    """The places among the values of the binary parameters that are fitted only on request, and of their slopes."""
+def seldom_used_places(rule: Rule, makeups: Sequence[Makeup]) -> list[list[int]]:
+    """For each binary parameter that is fitted only on request, its places among the values, and its slope's."""
     places = MixtureValues.read(itertools.count(), rule, makeups)
     each = zip(parameters_of(rule.cls).values(), places.binary, places.slopes, strict=True)
-    return [place for parameter, levels, slopes in each if parameter.fixed for place in [*levels, *slopes]]
+    return [[*levels, *slopes] for parameter, levels, slopes in each if parameter.fixed]
 
 
 class PureModel(NamedTuple):

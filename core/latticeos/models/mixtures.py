@@ -14,7 +14,7 @@ from ..plugin_api.properties import Property
 from ..solvers.mixture.equilibrium import TRACE, Equilibrium
 from ..solvers.mixture.homogeneous import residual_state
 from . import failures, sorption
-from .binary import T_REF, binary_parameters, component_names, matrix_of
+from .binary import amended, binary_parameters, component_names, matrix_of
 from .contributions import contributions
 from .diagrams import Diagram, PhaseDiagram
 from .display import html_table, mixture_summary, text_table
@@ -22,8 +22,9 @@ from .envelopes import Envelope, critical_points, envelope
 from .equilibria import Method, at_pressure, check_phase, find_phases, on_boundary, solve_state, two_phase_flash
 from .excess import excess
 from .fluids import Fluid, Model
-from .medium import Medium, constituent_of, medium_of, prepare_for_rule
+from .medium import Medium, constituent_of, prepare_for_rule
 from .one_flash import OneFlash
+from .origin import T_REF, Origin, StoredPair
 from .parameter_table import ParameterTable, as_mapping, real_number
 from .polymers import Polymer
 from .property_values import Held, merged, registries_of
@@ -60,11 +61,18 @@ def binary_table(rule: Rule) -> ParameterTable:
     return ParameterTable(f"the rule {rule.cls.name}", binary_parameters(rule.cls), SETTING_UNITS)
 
 
+def _reference_temperature(value: Any) -> float:
+    if (T_ref := real_number("T_ref", value, "K")) <= 0:
+        raise InputError(f"T_ref must be above 0 K, not {T_ref:g}")
+    return T_ref
+
+
 class Mixture(WithProperties):
     """Fluids and polymers under one mixing rule. Immutable; make one with `lo.mixture` or `lo.load`.
 
     Methods take SI and broadcast, as a fluid's do. A composition has its components along its last axis and sums to 1;
     of two components, a lone number is the first one's fraction. `model` is None if the components' models differ.
+    A `blend` has a composition `z` of its own, which serves wherever none is given; other mixtures have None for both.
     """
 
     _kind = "mixture"
@@ -72,13 +80,20 @@ class Mixture(WithProperties):
     names: tuple[str, ...]
     model: Model | None
     rule: str
+    blend: str | None
+    z: Array | None
     T_ref: float
     dry_density: float | None
     k_swelling: float | tuple[float, ...]
 
     def __init__(
-        self, components: Sequence[Fluid | Polymer], rule: str | None, values: Mapping[str, Any], remark: str = ""
+        self,
+        components: Sequence[Fluid | Polymer],
+        rule: str | None,
+        values: Mapping[str, Any],
+        origin: Origin | None = None,
     ) -> None:
+        self._origin = origin = origin or Origin()
         components = tuple(components)
         chosen = rule_of(components, rule)
         names = tuple(component_names([constituent_of(component) for component in components]))
@@ -89,12 +104,10 @@ class Mixture(WithProperties):
         for name, spec in self._table.specs.items():
             default = (spec.default or 0.0) * (1 - np.eye(len(components)))
             binary[name] = matrix_of(name, given.get(name, default), spec, constituents, default)
-        if (T_ref := real_number("T_ref", given["T_ref"], "K")) <= 0:
-            raise InputError(f"T_ref must be above 0 K, not {T_ref:g}")
-        self._medium = Medium(constituents, chosen, binary, T_ref)
+        T_ref = _reference_temperature(given["T_ref"])
+        self._medium = Medium(constituents, chosen, binary, T_ref, origin.stored)
         self._by_name = dict(zip(names, components, strict=True))
         self._has_polymer = any(each.is_polymer for each in constituents)
-        self._remark = remark  # for the printout, on how the components were chosen
         self._property_values = {}
 
         dry_density: float | None = None
@@ -103,12 +116,15 @@ class Mixture(WithProperties):
             dry_density, k_swelling = sorption.one_glass(
                 sorption.sorbent(self._medium), given["dry_density"], given["k_swelling"]
             )
+        z = None if origin.z is None else np.broadcast_to(origin.z, len(names))  # a view that cannot be written to
         model = components[0].model
         vars(self).update(
             components=components,
             names=names,
             model=model if all(component.model == model for component in components) else None,
             rule=chosen.cls.name,
+            blend=origin.blend,
+            z=z,
             T_ref=T_ref,
             dry_density=dry_density,
             k_swelling=k_swelling,
@@ -126,6 +142,11 @@ class Mixture(WithProperties):
         return MappingProxyType({name: float(x[0, 1]) if is_binary else x for name, x in self._medium.binary.items()})
 
     @property
+    def stored_pairs(self) -> Mapping[tuple[str, str], StoredPair]:
+        """For each pair whose binary parameters were looked up, their source, valid range and deviations."""
+        return MappingProxyType({(self.names[i], self.names[j]): pair for (i, j), pair in self._medium.stored.items()})
+
+    @property
     def experimental(self) -> bool:
         """Whether the rule has yet to be compared with published values."""
         return self._medium.rule is not None and self._medium.rule.cls.experimental
@@ -135,16 +156,20 @@ class Mixture(WithProperties):
         return binary | {name: getattr(self, name) for name in _SETTINGS}
 
     def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Mixture":
-        """With other binary parameters, T_ref, dry_density or k_swelling. The rule and the pure sets stay."""
+        """With other binary parameters, T_ref, dry_density or k_swelling. The rule and the pure sets stay.
+
+        A pair that is given a k of its own loses its stored l and slope too, since they belong to the stored k.
+        """
         given = self._table.listed({**as_mapping(values), **keywords})
         if "dry_density" in given and given["dry_density"] is None:
             given.setdefault("k_swelling", 0.0)
         medium = self._medium
-        for name in given.keys() & medium.binary.keys():
-            given[name] = matrix_of(
-                name, given[name], self._table.specs[name], medium.constituents, medium.binary[name]
-            )
-        return Mixture(self.components, self.rule, self._values() | given, self._remark)._holding(self._property_values)
+        T_ref = _reference_temperature(given.get("T_ref", self.T_ref))
+        own = {name: value for name, value in given.items() if name in medium.binary}
+        binary, stored = amended(self._table.specs, medium.constituents, medium.binary, medium.stored, own, T_ref)
+        origin = attrs.evolve(self._origin, stored=stored)
+        mixture = Mixture(self.components, self.rule, self._values() | given | binary, origin)
+        return mixture._holding(self._property_values)
 
     def _holding(self, values: Held) -> "Mixture":
         mixture = object.__new__(Mixture)
@@ -171,7 +196,7 @@ class Mixture(WithProperties):
             own = {key: x[i] for key, x in values.items() if key in cls.per_component and x[i] is not None}
             components.append(component._with_checked(cls, own))
         common = {key: x for key, x in values.items() if key not in cls.per_component}
-        mixture = Mixture(components, self.rule, self._values(), self._remark)
+        mixture = Mixture(components, self.rule, self._values(), self._origin)
         return mixture._holding(merged(self._property_values, cls.name, common))
 
     def _volatile(self, what: str) -> Medium:
@@ -181,8 +206,16 @@ class Mixture(WithProperties):
             )
         return self._medium
 
+    def _fractions(self, name: str, given: Any) -> Array:
+        """The mole fractions that are given, or else a blend's own."""
+        if given is None and self.z is None:
+            raise InputError(f"give {name}, the mole fractions of {', '.join(self.names)}")
+        return fractions(name, self.z if given is None else given, self.names)
+
     def _feeds(self, name: str, mole_fractions: Any, mass_fractions: Any) -> Array:
         """The amounts, in moles of a fluid and kg of a polymer, from either kind of fractions."""
+        if mole_fractions is None and mass_fractions is None:
+            mole_fractions = self.z
         if (mole_fractions is None) == (mass_fractions is None):
             raise InputError(f"give either the mole fractions {name} or mass_fractions")
         if mass_fractions is None:
@@ -252,14 +285,14 @@ class Mixture(WithProperties):
         check_phase(phase)
         return self._find(at_pressure(phase, may_split=False), what, errors, amounts, T=T, P=P)
 
-    def density(self, T: Any, P: Any, x: Any, phase: str = "stable", *, errors: str = "raise") -> Any:
+    def density(self, T: Any, P: Any, x: Any = None, phase: str = "stable", *, errors: str = "raise") -> Any:
         """Molar density of one phase with mole fractions x.
 
         "stable" refuses a state that splits. "homogeneous" is the root of least Gibbs energy whether or not it splits;
         "liquid" and "vapor" may be metastable.
         """
         self._volatile("a molar density")
-        return unwrap(self._one_phase("density", T, P, fractions("x", x, self.names), phase, errors).rho[0].copy())
+        return unwrap(self._one_phase("density", T, P, self._fractions("x", x), phase, errors).rho[0].copy())
 
     def mass_density(
         self, T: Any, P: Any, x: Any = None, phase: str = "stable", *, mass_fractions: Any = None, errors: str = "raise"
@@ -279,12 +312,10 @@ class Mixture(WithProperties):
         found = self._one_phase("density", T, P, amounts, phase, errors)
         return unwrap(np.asarray(found.rho[0] * (by_state(found.fractions[0]) @ self._medium.system.masses[:, 0])))
 
-    def ln_phi(self, T: Any, P: Any, x: Any, phase: str = "stable", *, errors: str = "raise") -> Any:
+    def ln_phi(self, T: Any, P: Any, x: Any = None, phase: str = "stable", *, errors: str = "raise") -> Any:
         """ln of each fugacity coefficient; of an absent component, at infinite dilution. `phase` is as in `density`."""
         medium = self._volatile("a fugacity coefficient")
-        return State(
-            medium, errors, self._one_phase("ln_phi", T, P, fractions("x", x, self.names), phase, errors)
-        ).ln_phi
+        return State(medium, errors, self._one_phase("ln_phi", T, P, self._fractions("x", x), phase, errors)).ln_phi
 
     def _boundary(self, what: str, z: Array, T: Any, P: Any, errors: str, **kind: bool) -> Coexistence:
         if (T is None) == (P is None):
@@ -293,18 +324,18 @@ class Mixture(WithProperties):
         fixed = {"T": T} if P is None else {"P": P}
         return coexistence(medium, self._find(on_boundary(isothermal=P is None, **kind), what, errors, z, **fixed))
 
-    def bubble_point(self, x: Any, *, T: Any = None, P: Any = None, errors: str = "raise") -> Coexistence:
+    def bubble_point(self, x: Any = None, *, T: Any = None, P: Any = None, errors: str = "raise") -> Coexistence:
         """Where a stable liquid of mole fractions x forms its first bubble, at T or at P."""
         is_plain = P is None and errors in ("raise", "nan") and not self._has_polymer
-        if is_plain and (one := self._one_flash.bubble_point(T, x)):
+        if is_plain and (one := self._one_flash.bubble_point(T, self.z if x is None else x)):
             return one
-        return self._boundary("bubble point", fractions("x", x, self.names), T, P, errors, bubble=True)
+        return self._boundary("bubble point", self._fractions("x", x), T, P, errors, bubble=True)
 
     def dew_point(
-        self, y: Any, *, T: Any = None, P: Any = None, retrograde: bool = False, errors: str = "raise"
+        self, y: Any = None, *, T: Any = None, P: Any = None, retrograde: bool = False, errors: str = "raise"
     ) -> Coexistence:
         """Where a stable gas forms a drop on compression or cooling; if `retrograde`, on expansion or heating."""
-        z = fractions("y", y, self.names)
+        z = self._fractions("y", y)
         return self._boundary("dew point", z, T, P, errors, bubble=False, retrograde=bool(retrograde))
 
     @functools.cached_property
@@ -312,12 +343,12 @@ class Mixture(WithProperties):
         return OneFlash(self._volatile("a flash"), self._by_name)
 
     @quiet
-    def flash(self, T: Any, P: Any, z: Any, *, errors: str = "raise") -> Flash:
+    def flash(self, T: Any, P: Any, z: Any = None, *, errors: str = "raise") -> Flash:
         """The stable state, of one phase or two, of a feed with mole fractions z. A third phase is an error."""
-        if errors in ("raise", "nan") and (one := self._one_flash(T, P, z)):
+        if errors in ("raise", "nan") and (one := self._one_flash(T, P, self.z if z is None else z)):
             return one
         medium = self._volatile("a flash")
-        found = self._find(_FLASH, "flash", errors, fractions("z", z, self.names), T=T, P=P)
+        found = self._find(_FLASH, "flash", errors, self._fractions("z", z), T=T, P=P)
         count = found.n_phases
         resembles_liquid = np.array(found.is_liquid[0])
         for _, mask in medium.pure_feeds(found.fractions[0]):  # the phase map does not say
@@ -334,13 +365,13 @@ class Mixture(WithProperties):
             two_liquids=two_liquids if count.ndim else bool(two_liquids),
         )
 
-    def critical_points(self, z: Any) -> list[CriticalPoint]:
+    def critical_points(self, z: Any = None) -> list[CriticalPoint]:
         """The stable critical points of one feed, hottest first. It may have none, or several."""
-        return critical_points(self._volatile("a critical point"), self._by_name, fractions("z", z, self.names))
+        return critical_points(self._volatile("a critical point"), self._by_name, self._fractions("z", z))
 
-    def envelope(self, z: Any, *, P_min: float = 1e5, P_max: float = 2e8) -> Envelope:
+    def envelope(self, z: Any = None, *, P_min: float = 1e5, P_max: float = 2e8) -> Envelope:
         """The dew and bubble points of one feed as a curve in T and P. It warns if the curve is cut or open."""
-        return envelope(self._volatile("an envelope"), self._by_name, fractions("z", z, self.names), P_min, P_max)
+        return envelope(self._volatile("an envelope"), self._by_name, self._fractions("z", z), P_min, P_max)
 
     def pxy(self, T: float, points: int = 41, *, P_max: float | None = None) -> PhaseDiagram:
         """All two-phase regions of two fluids on an isotherm, at `points` values of x and more where needed.
@@ -378,26 +409,27 @@ class Mixture(WithProperties):
             other.rule,
             other._values(),
         )
-        return is_same_equation and self._property_values == other._property_values
+        return is_same_equation and (self._property_values, self._origin.z) == (other._property_values, other._origin.z)
 
     def __hash__(self) -> int:
         return hash((self.components, self.rule))
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {"_property_values": self._property_values}
-        return Mixture, (self.components, self.rule, self._values(), self._remark), state
+        return Mixture, (self.components, self.rule, self._values(), self._origin), state
 
     def __str__(self) -> str:
         """The components with their sources, the models and the rule."""
         sources = [f" ({component.source})" if component.source else "" for component in self.components]
         parts = " + ".join(name + source for name, source in zip(self.names, sources, strict=True))
+        parts = f"{self.blend}, {parts}" if self.blend else parts
         return f"{parts}: {model_names(self)}, {self.rule} rule" + (" (experimental)" if self.experimental else "")
 
     def __repr__(self) -> str:
-        return text_table(*mixture_summary(self, remarks(self)))
+        return text_table(*mixture_summary(self))
 
     def _repr_html_(self) -> str:
-        return html_table(*mixture_summary(self, remarks(self)))
+        return html_table(*mixture_summary(self))
 
 
 def model_names(mixture: Mixture) -> str:
@@ -407,17 +439,10 @@ def model_names(mixture: Mixture) -> str:
     return ", ".join(component.model.name for component in mixture.components)
 
 
-def remarks(mixture: Mixture) -> list[str]:
-    """What a user should know of where a mixture's values come from."""
-    medium = medium_of(mixture)
-    n = len(mixture.names)
-    has_value = np.any([matrix != 0 for matrix in medium.binary.values()], axis=0)
-    n_lacking = n * (n - 1) // 2 - int(np.sum(has_value)) // 2
-    first = next(iter(medium.binary), None)
-    found = []
-    if first and n_lacking:
-        pairs = "" if n == 2 else f" for {n_lacking} of the {n * (n - 1) // 2} pairs"
-        found.append(f"It has no binary parameter{pairs}, so {first} is 0. Give one, or fit one to data.")
-    if np.any(has_value):
-        found.append("Its binary parameters are as given or fitted; they hold only for this rule and these pure sets.")
-    return found + ([mixture._remark] if mixture._remark else [])
+def origin_of(mixture: Mixture) -> Origin:
+    return mixture._origin
+
+
+def with_origin(mixture: Mixture, origin: Origin) -> Mixture:
+    """The same values, under another account of where they come from."""
+    return Mixture(mixture.components, mixture.rule, mixture._values(), origin)._holding(mixture._property_values)

@@ -45,7 +45,7 @@ class OneFlash:
         self._components = components
         self._molar_masses = medium.molar_masses.tolist()
         self._judges_phases = judges_phases(medium)
-        limits = [constituent.limits for constituent in medium.constituents]
+        limits = [constituent.limits for constituent in medium.constituents] + list(medium.pair_limits.values())
         self._T_min = max(each.T_min for each in limits)
         self._T_max = min(each.T_max for each in limits)
         self._P_max = min(each.P_max for each in limits)

@@ -14,6 +14,8 @@ from .medium import Medium
 from .mixing import rule_errors
 from .substance import ValidRange
 
+_MOST_PAIRS_NAMED = 3  # in a warning; a natural gas has dozens
+
 
 def _is_outside(limits: ValidRange, T: Array, P: Array | None) -> bool:
     return bool(T.size) and (
@@ -34,6 +36,21 @@ def _advice(constituent: Constituent, T: Array, is_mixed: bool) -> str:
     return f". Above that, results can be grossly wrong: choose a model without {names}" if names else ""
 
 
+def _pairs_outside(medium: Medium, T: Array, P: Array | None, is_present: Array | None) -> list[str]:
+    """A sentence for each of the first stored pairs whose range is left where both its components are present."""
+    sentences = []
+    for (i, j), limits in medium.pair_limits.items():
+        if not _is_outside(limits, T, P):
+            continue
+        has_both = np.True_ if is_present is None else is_present[i] & is_present[j]
+        if _is_outside(limits, np.where(has_both, T, np.nan), None if P is None else np.where(has_both, P, np.nan)):
+            names = f"{medium.names[i]} and {medium.names[j]}"
+            sentences.append(f"the stored binary parameters of {names} are valid for {limits}")
+    if len(sentences) > _MOST_PAIRS_NAMED + 1:
+        sentences[_MOST_PAIRS_NAMED:] = [f"{len(sentences) - _MOST_PAIRS_NAMED} more stored pairs leave their ranges"]
+    return sentences
+
+
 def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Array | None = None) -> None:
     """Warn once of all components whose range is left. `is_present` has a mask of the states for each component."""
     sentences = []
@@ -48,6 +65,8 @@ def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Ar
             subject = name if is_mixed else f"{name} ({constituent.definition.name})"
             advice = _advice(constituent, own_T, is_mixed)
             sentences.append(f"the parameters of {subject} are valid for {constituent.limits}{advice}")
+    if medium.pair_limits:
+        sentences += _pairs_outside(medium, T, P, is_present)
     if sentences:
         warn(f"extrapolating: {'; '.join(sentences)}", ExtrapolationWarning)
 

@@ -101,14 +101,16 @@ def txy(
     return _diagram(mixture, data, "P", P, ax, T_min)
 
 
-def envelope(mixture: Any, z: Any, *, P_min: float = 1e5, P_max: float = 2e8, ax: "Axes | None" = None) -> "Axes":
-    """The phase envelope of each feed z.
+def envelope(
+    mixture: Any, z: Any = None, *, P_min: float = 1e5, P_max: float = 2e8, ax: "Axes | None" = None
+) -> "Axes":
+    """The phase envelope of each feed z, or of a blend.
 
     The dot is the critical point, which parts bubble points from dew points. Crosses are the cricondenbar and the
     cricondentherm, and triangles are where a third phase appears.
     """
     mixture = subject_of(mixture, Mixture)
-    feeds = fractions("z", z, mixture.names).reshape(-1, len(mixture.names))
+    feeds = fractions("z", mixture.z if z is None else z, mixture.names).reshape(-1, len(mixture.names))
     if not 1 <= len(feeds) <= MAX_CURVES:
         raise InputError(f"give z, from 1 to {MAX_CURVES} compositions")
     ax = style.axes(ax, TEMPERATURE, PRESSURE)

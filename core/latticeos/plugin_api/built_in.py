@@ -20,6 +20,8 @@ COMMANDS = (
     "fit-many",
     "estimate",
     "fluids",
+    "blends",
+    "pairs",
     "models",
     "plugins",
     "check",

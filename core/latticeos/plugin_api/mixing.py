@@ -84,6 +84,8 @@ class MixingRule:
     default_model: ClassVar[bool] = False
     #: Whether it gives way, unless it is named, to a rule for the same model that brings a `component` of its own.
     fallback: ClassVar[bool] = False
+    #: Whether stored binary parameters apply unasked. If not, they do only where their `pair_source` is named.
+    takes_stored_pairs: ClassVar[bool] = False
     #: Whether it has yet to be compared with published values.
     experimental: ClassVar[bool] = False
     #: Whether a fit to bubble pressures follows the measured y too, without being given a weight for it.

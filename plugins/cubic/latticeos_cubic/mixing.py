@@ -55,6 +55,7 @@ class VanDerWaals(lo.MixingRule):
     component = CriticalConstants
     default = True
     fits_all_data = True
+    takes_stored_pairs = True
     fallback = True  # a plugin that brought the first rule for `pr` keeps its place
 
     k: Sequence[Sequence[Any]] = lo.parameter(default=0.0, bounds=(-2, 1), description="binary parameter k_ij of a")

@@ -9,9 +9,10 @@ import numpy as np
 
 import latticeos as lo
 
-from .scales import Scales, imposing_term
+from .scales import Scales, narrow_transform
 
 _UNEQUAL = 4.0  # a ratio of critical volumes; the pairs that were seen to split wrongly lie above it
+_LIQUID = 2.5  # the reduced density of a typical liquid, at which the departure vanishes
 
 
 def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
@@ -31,22 +32,29 @@ class CorrespondingStates(lo.MixingRule):
         theta^2 = sum_ij x_i x_j (1 - k_ij) sqrt(vc_i vc_j) theta_i theta_j / W
         u = (V / (W rho) - B) / (V - B)
         T_i = Tc_i [(1 + kappa_i) / (theta + kappa_i)]^2,   v_i = b_i + u (vc_i - b_i)
-        a_res = sum_i (x_i vc_i / V) a_res_i(T_i, 1 / v_i)
+        a_res = sum_i (x_i vc_i / V) a_res_i(T_i, 1 / v_i) + a_departure
+        a_departure = rho (1 - W rho / 2.5)^2 sum_ij x_i x_j d_ij sqrt(vc_i vc_j) theta_i theta_j
 
     So the components reach their critical points together, and close packing together. The rule is our own. For
     Peng-Robinson components it is very nearly the van der Waals rule, so a Peng-Robinson k is a good start.
+    The departure changes the unlike attraction in a gas and near the critical density, and hardly in a liquid.
     """
 
     name = "states"
     model = "*"
     component = Scales
     default = True
+    takes_stored_pairs = True
 
     k: Sequence[Sequence[Any]] = lo.parameter(
         default=0.0, bounds=(-2, 1), description="binary parameter k_ij of the attraction"
     )
     l: Sequence[Sequence[Any]] = lo.parameter(  # noqa: E741
         default=0.0, bounds=(-2, 0.99), fixed=True, description="binary parameter l_ij of the volume"
+    )
+
+    d: Sequence[Sequence[Any]] = lo.parameter(
+        default=0.0, bounds=(-2, 2), fixed=True, description="binary parameter d_ij of the departure term"
     )
 
     # Sums are over concentrations c_i = x_i rho, so each carries a power of rho that cancels in the end.
@@ -57,10 +65,20 @@ class CorrespondingStates(lo.MixingRule):
         vc = [each.vc for each in s.components]
         return _dot(c, vc) - _pair_sum(c, lambda i, j: self.l[i][j] * vc[i]) / sum(c)
 
+    def _roots_of_attraction(self, s: lo.MixtureConditions) -> list[Any]:
+        """Each c_i sqrt(vc_i) theta_i."""
+        each = zip(s.molar_concentrations, s.components, strict=True)
+        return [c_i * (np.sqrt(scales.vc) * scales.attraction(s.T)) for c_i, scales in each]
+
+    def _departure(self, s: lo.MixtureConditions) -> Any:
+        """rho a_departure."""
+        fading = (1 - self._W_rho(s) / _LIQUID) ** 2
+        return fading * _pair_sum(self._roots_of_attraction(s), lambda i, j: self.d[i][j])
+
     def _temperatures(self, s: lo.MixtureConditions) -> list[Any]:
         """Each T_i."""
         c = s.molar_concentrations
-        roots = [c_i * (np.sqrt(each.vc) * each.attraction(s.T)) for c_i, each in zip(c, s.components, strict=True)]
+        roots = self._roots_of_attraction(s)
         theta = np.sqrt(_pair_sum(roots, lambda i, j: 1 - self.k[i][j]) / (sum(c) * self._W_rho(s)))
         return [each.temperature(theta) for each in s.components]
 
@@ -78,16 +96,16 @@ class CorrespondingStates(lo.MixingRule):
             fluid.a_res(T_i, 1 / (each.b + u * (each.vc - each.b)))
             for fluid, each, T_i in zip(fluids, s.components, self._temperatures(s), strict=True)
         ]
-        return _dot(volumes, energies) * (sum(c) / V_rho)
+        return _dot(volumes, energies) * (sum(c) / V_rho) + self._departure(s)
 
     @classmethod
     def cautions(cls, components: Mapping[str, lo.Fluid]) -> Iterator[str]:
-        """Very unequal molecules can split a second time, where the real mixture does not."""
+        """In very unequal molecules, a pure model's faults in cv can give a split that the real mixture lacks."""
         volumes = {name: 1 / fluid.critical_point().rho for name, fluid in components.items()}
         for name, fluid in components.items():
             ratios = {other: max(volume / volumes[name], volumes[name] / volume) for other, volume in volumes.items()}
             partner = max(ratios, key=ratios.__getitem__)
-            if (term := imposing_term(fluid)) and ratios[partner] > _UNEQUAL:
+            if (term := narrow_transform(fluid)) and ratios[partner] > _UNEQUAL:
                 yield (
                     f"the critical volumes of {name} and {partner} differ by a factor of {ratios[partner]:.2g}. "
                     f"Above {_UNEQUAL:g}, the mixing rule 'states' can give models with {term} a split that the real "
@@ -104,7 +122,7 @@ class CorrespondingStates(lo.MixingRule):
         each = zip(components.items(), s.components, self._temperatures(s), s.mass_concentrations, strict=True)
         for (name, fluid), scales, T_i, concentration in each:
             hottest = np.max(T_i, where=concentration > 0, initial=0.0)
-            if hottest * scales.inverse_T_trusted > 1 and (term := imposing_term(fluid)):
+            if hottest * scales.inverse_T_trusted > 1 and (term := narrow_transform(fluid)):
                 yield (
                     f"the mixing rule 'states' evaluates {name} at {hottest:.4g} K, {hottest / scales.Tc:.2g} times "
                     f"its critical temperature, so its fugacity can be grossly wrong: give it a model without {term}"

@@ -11,19 +11,19 @@ import latticeos as lo
 
 _COLD = 0.45  # T/Tc at which the density limit is taken, if it moves with T: about where most liquids freeze
 _PITZER = 0.7  # T/Tc of the vapour pressure that defines the acentric factor
-_FAR_ABOVE = 2.0  # T/Tc up to which a model with an imposed critical point is trusted, at the least
+_FAR_ABOVE = 2.0  # T/Tc up to which a model with a narrow transform is trusted, at the least
 _REMEDY = "Give it other values or another model, or give all components one classical term that has a rule of its own"
 
 
-def imposing_term(fluid: lo.Fluid) -> str | None:
-    """The name of a transform that imposes a critical point. Such models are sound only near their fitted range."""
+def narrow_transform(fluid: lo.Fluid) -> str | None:
+    """The name of a transform that imposes a critical point, and says that it holds only in a range of temperatures."""
     name, last = list(fluid.model.terms.items())[-1]
     imposes = issubclass(last, lo.Transform) and last.critical_point is not lo.Transform.critical_point
-    return name if imposes else None
+    return name if imposes and last.temperature_range is not lo.Transform.temperature_range else None
 
 
 def _trusted_temperature(fluid: lo.Fluid, Tc: float) -> float:
-    if not imposing_term(fluid):
+    if not narrow_transform(fluid):
         return math.inf
     return max(_FAR_ABOVE * Tc, fluid.valid_range.T_max if fluid.valid_range else 0.0)
 

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
+from ..feeds import given_or_own
 from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption, fractions_option
 from ..output import Format
 from ..paths import check_outputs
 from ..phase_boundary import report
 from ..subjects import SubjectOptions
-from ..values import compositions
 
 
 def command(
@@ -22,9 +22,10 @@ def command(
     """Bubble points of a liquid mixture, at -T or at -P.
 
     Without -x, the whole P-x-y or T-x-y diagram of two fluids, with its liquid-liquid regions, azeotropes, critical
-    points and three-phase lines.
+    points and three-phase lines. A blend has its own composition instead.
     """
     check_outputs(chosen.files(), plot=figure)
     mixture = chosen.mixture()
-    rows = compositions(x, "-x", mixture.names, points) if x or len(mixture.names) != 2 else None
+    wants_diagram = not x and len(mixture.names) == 2 and mixture.z is None
+    rows = None if wants_diagram else given_or_own(x, "-x", mixture, points)
     report(mixture, mixture.bubble_point, rows, (temperature, pressure), points, figure, form)

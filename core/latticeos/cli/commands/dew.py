@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
+from ..feeds import given_or_own
 from ..options import FormatOption, PlotOption, PointsOption, PressureOption, TemperatureOption, fractions_option
 from ..output import Format
 from ..paths import check_outputs
 from ..phase_boundary import report
 from ..subjects import SubjectOptions
-from ..values import compositions
 
 
 def command(
@@ -28,5 +28,5 @@ def command(
     """Dew points of a gas mixture, at -T or at -P."""
     check_outputs(chosen.files(), plot=figure)
     mixture = chosen.mixture()
-    rows, solve = compositions(y, "-y", mixture.names, points), partial(mixture.dew_point, retrograde=retrograde)
+    rows, solve = given_or_own(y, "-y", mixture, points), partial(mixture.dew_point, retrograde=retrograde)
     report(mixture, solve, rows, (temperature, pressure), points, figure, form)

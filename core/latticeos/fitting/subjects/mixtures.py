@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...models import Fluid
 from ...models.binary import slope_names
 from ...models.medium import constituent_of
-from ...models.mixtures import Mixture, binary_table, rule_of
+from ...models.mixtures import Mixture, binary_table, origin_of, rule_of
 from ...models.parameter_table import ByParameter, ParameterTable
 from ...models.polymers import Polymer
 from ...models.rules import Rule
@@ -95,7 +95,10 @@ class MixtureSubject(Subject):
             components = [
                 each.replace(own) if own else each for each, own in zip(mixture.components, changes, strict=True)
             ]
-            mixture = with_properties_of(mixture, Mixture(components, mixture.rule, mixture._values()))
+            origin = attrs.evolve(origin_of(mixture), stored={})
+            mixture = with_properties_of(mixture, Mixture(components, mixture.rule, mixture._values(), origin))
+        if all(values[name] == self.values[name] for name in self._binary):
+            return mixture  # which still tells where these values come from
         return mixture.replace({name: values[name] for name in self._binary})
 
     def reported(self, values: Mapping[str, float], free: Collection[str]) -> Values:

@@ -18,18 +18,22 @@ class MixtureEquation:
     The values begin with each component's moles per unit of amount, and then its kg per unit of amount.
     The packing is proportional to the density, and no state reaches `ceiling`. If that is 1, the pressure diverges
     there. Otherwise it is only a bound: the true limit lies near 1, moves with T, and shows by f being NaN beyond it.
-    `seldom_used` holds the places of values that are mostly all zero. If they are, kernels are compiled without them.
+    `seldom_used` holds groups of places of values. Kernels are compiled without each group whose values are all zero.
     """
 
-    def __init__(self, program: Program, n: int, ceiling: float, seldom_used: Collection[int] = ()) -> None:
+    def __init__(self, program: Program, n: int, ceiling: float, seldom_used: Sequence[Collection[int]] = ()) -> None:
         self.program = program
         self.n = n
         self.ceiling = ceiling
-        self._seldom_used = frozenset(seldom_used)
+        self._seldom_used = seldom_used
+
+    def zeros(self, values: Sequence[float]) -> frozenset[int]:
+        """The places that kernels for these values leave out."""
+        return frozenset().union(*(group for group in self._seldom_used if not any(values[place] for place in group)))
 
     def bind(self, recipe: Recipe, n_inputs: int, values: Sequence[float]) -> BoundKernel:
         """The recipe's kernel, which is compiled on first use, with these values."""
-        zeros = frozenset() if any(values[place] for place in self._seldom_used) else self._seldom_used
+        zeros = self.zeros(values)
 
         def traced(parameters: Sequence[Number], *inputs: Number) -> Sequence[Number]:
             known = [0.0 if place in zeros else value for place, value in enumerate(parameters)]

@@ -1,0 +1,65 @@
+"""latticeos pairs"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import attrs
+import typer
+
+from ...errors import unknown_name
+from ..options import FormatOption, ParametersOption, registry_with
+from ..output import Format, note, show, show_remarks
+
+if TYPE_CHECKING:
+    from ...models.origin import StoredPair
+
+
+def _record(pair: "StoredPair") -> dict[str, Any]:
+    return (
+        {field: getattr(pair, field) for field in ("between", "source", "rule", "models", "sources", "T_ref")}
+        | {"parameters": pair.values, "deviations": pair.deviations}
+        | {"valid_range": attrs.asdict(pair.valid_range) if pair.valid_range else {}}
+        | {"data": pair.data, "citation": pair.citation}
+    )
+
+
+def _row(pair: "StoredPair") -> dict[str, Any]:
+    labels = {"pair": " + ".join(pair.between), "source": pair.source, "rule": pair.rule}
+    return {**labels, **pair.values, "valid_range": pair.valid_range and str(pair.valid_range), **pair.deviations}
+
+
+def _remarks(pairs: list["StoredPair"]) -> list[str]:
+    remarks = ["Percentages are mean absolute deviations."] * any(pair.deviations for pair in pairs)
+    for pair in pairs:
+        sets = " with ".join(dict.fromkeys(map("{} ({})".format, pair.models, pair.sources)))
+        remarks.append(f"{pair.source} is for {sets}, at T_ref = {pair.T_ref:g} K.")
+    remarks += [f"{pair.source}: {pair.citation}" for pair in pairs if pair.citation]
+    if len({frozenset(pair.between) for pair in pairs}) == 1:
+        remarks += [f"{pair.source} was fitted to: {pair.data}" for pair in pairs if pair.data]
+    return list(dict.fromkeys(remarks))
+
+
+def command(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME", help="One substance for all its pairs, or several.")
+    ] = None,
+    source: Annotated[str | None, typer.Option("--source", metavar="NAME", help="Only this source's.")] = None,
+    parameters: ParametersOption = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """List the stored binary parameters, with their ranges and accuracy."""
+    from ...catalog import stored_pairs
+
+    registry = registry_with(parameters)
+    pairs = stored_pairs(*(names or ()), registry=registry)
+    if source is not None:
+        sources = {pair.source for pair in stored_pairs(registry=registry)}
+        if source.casefold() not in map(str.casefold, sources):
+            raise unknown_name("source of pairs", source, sources)
+        pairs = [pair for pair in pairs if pair.source.casefold() == source.casefold()]
+    if not pairs:
+        note("No such binary parameters are stored. Give k with --k, or fit it with `latticeos fit --mixture`.")
+    if form is not Format.table:
+        show([_record(pair) for pair in pairs], form, units={"deviations": "%", "T_ref": "K"})
+    elif pairs:
+        show([_row(pair) for pair in pairs], form, units={name: "%" for pair in pairs for name in pair.deviations})
+        show_remarks(_remarks(pairs))

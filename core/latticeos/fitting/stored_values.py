@@ -1,0 +1,36 @@
+"""What a fit does with the stored binary parameters of the mixture that it is given."""
+
+from collections.abc import Collection
+
+import attrs
+
+from ..models.binary import binary_parameters, main_names
+from ..models.medium import medium_of
+from ..models.mixtures import Mixture
+from .plan import Plan
+
+
+def without_stale_values(plan: Plan, named: Collection[str]) -> Plan:
+    """A fitted k is the user's own, so the values that were stored with the old one go, unless they are `named`.
+
+    The result is thus the same as if its k had been typed, and does not depend on what the library holds.
+    """
+    mixture = plan.subject.given
+    if not isinstance(mixture, Mixture) or not mixture.stored_pairs:
+        return plan
+    rule = medium_of(mixture).rule
+    assert rule is not None
+    specs = binary_parameters(rule.cls)
+    mains = main_names(specs)
+    if all(name not in plan.free and plan.given[name] == mixture.parameters[name] for name in mains):
+        return plan
+    (stored,) = mixture.stored_pairs.values()
+    kept = {*mains, *named, *plan.free, *stored.changed}
+    stale = {name: specs[name].default or 0.0 for name in stored.values if name not in kept}
+    if not stale:
+        return plan
+    note = (
+        f"the values of {', '.join(stale)} in {stored.source!r} belong to its own {' and '.join(mains)}, and were not "
+        "used: free them to fit them too, or fix them to keep them"
+    )
+    return attrs.evolve(plan, given=plan.given | stale, notes=[*plan.notes, note])
