@@ -33,10 +33,21 @@ _POWER = r"(?:\s*(?:\^|\*\*)\s*(?:\(([+-]?\d+(?:\.\d+)?)\)|([+-]?\d+(?:\.\d+)?))
 _TOKEN = re.compile(rf"\s*(?:([*./(])|(\)|°?[^\W\d]+|%|1(?![\d.])){_POWER})")
 _GAUGE = re.compile(r"(?:psi|bar|[kmh]?pa|atm|cm\^?2)[\s_]*\(?(?:g|gauge|gage|ü)\)?$|^atü$", re.IGNORECASE)
 _REWRITES = [
+    # REFPROP writes Btu/lbm-°R, and takes 4.184 J for a calorie unless its steam conversion is chosen.
+    (r"^Btu(?=/lb(?:m|mol)-?°R$)", "Btuth"),
+    (r"(?<=[^\W\d])(?=°)", " "),
     (r"(?i)\b(psi|bar|[km]?pa|atm)[\s_]*\(?(?:a|abs|absolute)\.?\)?$", r"\1"),
     (r"(?i)(?:°|\bdeg(?:rees?)?\.?|\bo(?=C\b))[\s_]*(c|f|k|r)(?:elsius|ahrenheit|elvin|ankine)?\b", r"deg\1"),
     (r"(?i)\b(mm|cm|in)\.?\s+hg\b", r"\1Hg"),
     (r"(?i)\b(g|lb)[- ]?mole?\b", r"\1mol"),
+    (r"(?i)\bkg-mole?\b", "kmol"),
+    (r"(?i)(?<=[^\W\d])-(?=[^\W\d])|(?<=[^\W\d]\d)-(?=[^\W\d])", " "),  # kJ/kg-K
+    (r"(?i)\b(?:cu|cubic)\.? ?(ft|in|feet|foot|inch)\b\.?", r"\1^3"),
+    (r"(?i)\b(?:sq|square)\.? ?(ft|in|feet|foot|inch)\b\.?", r"\1^2"),
+    (r"(?i)^lbs?/in\^?2$", "psi"),
+    (r"(?i)\b(?:k|kilo)(?:Da|daltons?)\b", "(kg/mol)"),
+    (r"\b(?:Da|[Dd]altons?)\b", "(g/mol)"),
+    (r"\bMDa\b", "(Mg/mol)"),
     (r"(?i)\b(K|degC)_?90\b", r"\1"),  # ITS-90
     (r"\bmolK\b", "mol K"),
     (r"\b(k?g)K\b", r"\1 K"),
@@ -50,7 +61,7 @@ _SPELLINGS = {
     **dict.fromkeys(("f", "degf", "fahrenheit"), "degF"),
     **dict.fromkeys(("r", "degr", "rankine"), "degR"),
     **dict.fromkeys(("g", "gr", "gm"), "g"),
-    **{"gmol": "mol", "lbm": "lb", "lt": "l", "ccm": "cc"},
+    **{"gmol": "mol", "lbm": "lb", "lbs": "lb", "btuth": "Btu_th", "lt": "l", "ccm": "cc"},
     **{name.lower(): name for name in ("Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "cmHg", "inHg", "J", "kJ", "Btu")},
     **{name: name for name in ("bar", "kbar", "atm", "psi", "torr", "kg", "mol", "kmol", "cm", "dm", "l", "ml", "cc")},
 }
@@ -212,4 +223,5 @@ def _registry() -> Any:
 
     registry: Any = pint.UnitRegistry()
     registry.define("lbmol = 453.59237 * mol")
+    registry.define("barrer = 3.3464e-16 * mol / (m * s * Pa) = Barrer")
     return registry

@@ -51,7 +51,7 @@ def test_csv_has_units_and_all_digits_and_reads_back_as_data(cli):
     Path("curve.csv").write_text(text)
     read = {each["quantity"]: each["value"] for each in cli.rows("data curve.csv --fluid methane") if each["T"] == 150}
     expected = {"vapor_pressure": row["P"], "liquid_density": row["rho_liquid"], "vapor_density": row["rho_vapor"]}
-    assert read == approx(expected)
+    assert read == approx(expected | {"enthalpy_of_vaporization": row["enthalpy_of_vaporization"]})
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from latticeos.datasets import Dataset, reference_data
-from latticeos.datasets.plausibility import check
+from latticeos.datasets.checks.plausibility import check
 from latticeos.errors import InputError
 
 

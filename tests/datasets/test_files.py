@@ -11,7 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from latticeos.datasets import grids, read_data
+from latticeos.datasets import read_data
+from latticeos.datasets.cells import limits
 from latticeos.errors import InputError, LatticeosWarning
 
 SAMPLES = Path(__file__).parents[2] / "data" / "samples"
@@ -102,7 +103,10 @@ def test_sheets():
     with pytest.raises(InputError, match="Did you mean 'PMMA'"):
         read_data(two, sheet="PMA")
     assert read_data(two, sheet="pmma")["density"].T.tolist() == [320, 320]
-    assert len(read_data(two, sheet="all")) == 4
+    assert read_data(two, "PS", sheet="all")["density"].T.tolist() == [300, 300]
+    with pytest.raises(InputError, match="cannot be merged"):
+        read_data(two, sheet="all")
+    assert len(read_data(workbook(first=isotherm(300), second=isotherm(320)), sheet="all")) == 4
 
 
 def test_a_cell_formatted_as_percent_is_read_as_shown():
@@ -177,8 +181,8 @@ def test_thermoml_coverage_factor_belongs_to_its_own_assessment():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (lambda: b"1" * (grids.MAX_BYTES + 1), "20 MB"),
-        (lambda: b"1,2\n" * (grids.MAX_ROWS + 1), "100,000 rows"),
+        (lambda: b"1" * (limits.MAX_BYTES + 1), "20 MB"),
+        (lambda: b"1,2\n" * (limits.MAX_ROWS + 1), "100,000 rows"),
         (lambda: b"1," * 600 + b"\n", "500 columns"),
         (lambda: b"<DataReport>" + b"<a>" * 100, "50 levels"),
         (lambda: b'<!DOCTYPE d [<!ENTITY a "b">]><DataReport>&a;</DataReport>', "entities"),
@@ -194,7 +198,7 @@ def test_limits_and_other_formats(content, cause):
 
 def test_unpacked_size_is_limited():
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/workbook.xml", bytes(grids.MAX_UNPACKED_BYTES + 1))
+        archive.writestr("xl/workbook.xml", bytes(limits.MAX_UNPACKED_BYTES + 1))
     with pytest.raises(InputError, match="when unpacked"):
         read_data(stream.getvalue())
 

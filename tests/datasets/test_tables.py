@@ -75,17 +75,16 @@ def test_locales_and_layouts(text, encoding):
         ("T/K,p/bar,rho_calc (kg/m3)" + STATES, "calculated"),
         ("T/K,p/bar,\u0394\u03c1 (kg/m3)" + STATES, "deviation"),
         ("T/K,p/bar,103 rho (g/cm3)" + STATES, "do not trace"),
-        ("T/K,p/bar,Fugacity coefficient\n300,1,0.99\n300,10,0.95\n", "do not trace"),
-        ("T/K,x1,rho (kg/m3)\n300,0.1,800\n300,0.2,790\n", "mixture"),
+        ("T/K,p/bar,Fugacity coefficient\n300,1,0.99\n300,10,0.95\n", "it holds fugacity"),
+        ("T/K,x1,rho (kg/m3)\n300,0.1,800\n300,0.2,790\n", "needs a pressure"),
         ("T/K,rho (kg/m3)\n300,800\n310,790\n", "needs a pressure"),
         ("T/K,Psat/MPa,rho_l (kg/m3)" + METHANE.replace(".", ","), "line 2 has 5 cells"),
         ("T/K p/bar rho/(kg/m3)\n300 1 800\n310 790\n", "line 3 has 2 cells"),
         ("T/K,Psat/kPa\n300,1\n310,2.O1\n", "line 3: '2.O1'"),
         ("T/K,Psat/kPa\n300,1\n310,2\n,MPa\n320,0.004\n", "line 4"),
         ("T/K,Psat/kPa\n300,1\n310,2\nCalculated\n320,4\n", "calculated"),
-        ("T/K,p/bar,rho (kg/m3)\n300,1,800\n,2,801\n,3,802\n", "fill it in"),
+        ("T/K,p/bar,rho (kg/m3)\n,1,800\n300,2,801\n,3,802\n", "fill it in"),
         ("T/K,p/bar,rho (kg/m3)\n295,60,211\n295,60,751\n", "Phase column"),
-        ("T/K,Psat/kPa,T/K,rho_l (kg/m3)\n300,1,305,800\n310,2,315,790\n", "side by side"),
         ("T/K,p/bar,x1,x2,x3\n300,1,0.2,0.3,0.5\n", "binary"),
     ],
 )
@@ -96,16 +95,14 @@ def test_what_could_be_misread_is_refused(text, cause):
 @pytest.mark.parametrize(
     ("text", "choice", "quantity", "value"),
     [
-        ("T,out_p\n100,34376\n120,191430\n", slice(None), "vapor_pressure", 34376),
         ("T/K,p/bar,10^3 rho (g/cm3)" + STATES, slice(None), "density", 800),
         ("T/K,p/bar,rho x 10^3 (g/cm3)" + STATES, slice(None), "density", 800),
-        ("T/K,p/bar,rho_calc (g/cm3)\n300,1,0.8\n310,1,0.79\n", slice(1, 2), "density", 800),
+        ("T/K,p/bar,rho_calc (g/cm3)\n300,1,0.8\n310,1,0.79\n", slice(None), "density", 800),
         ("T/K,P/MPa,rho (kg/m3)" + METHANE, slice(0, 1), "liquid_density", 438.9),
         ("T/K,P/MPa,rho (kg/m3)" + METHANE, slice(1, 2), "density", 438.9),
         ("T/K\tPsat/kPa\n300\t1,234\n310\t2,345\n", slice(0, 1), "vapor_pressure", 1234000),
         ("T/K\tPsat/kPa\n300\t1,234\n310\t2,345\n", slice(1, 2), "vapor_pressure", 1234),
         ("T/K,p/bar,rho A (kg/m3),rho B (kg/m3)\n300,1,800,800.1\n", slice(1, 2), "density", 800.1),
-        ("300,1000\n310,2000\n", slice(None), "vapor_pressure", 1000),
     ],
 )
 def test_the_options_in_a_refusal_settle_it(text, choice, quantity, value):

@@ -1,11 +1,20 @@
 """The components that a mixture's data name, and their places in a mixture."""
 
+import functools
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..catalog.builtin import builtin_substance
 from ..errors import InputError
 from ..models.substance import Substance, name_key
+
+# Names that only polymers have: "polylactide", and abbreviations such as PLA, PVAc, P3HB and LLDPE.
+_POLYMER_NAME = re.compile(
+    r"(?i:poly|nylon).*|(?!P[VT]T?X?Y?$|PXY$)(?:[ais]-?)?P(?:[A-Z\d]{1,4}|V(?:Ac|dF|dC)|[A-Z]{1,3}-?\d+)|"
+    r"[A-Z]{1,4}(?:PE|PP|PS)|EVA|EVOH|SAN|ABS|SBR|NBR|TPU"
+)
+_LIGHTEST_POLYMER = 1.0  # kg/mol
 
 
 class Components(NamedTuple):
@@ -56,6 +65,7 @@ class Components(NamedTuple):
         return max(scores, key=scores.__getitem__)
 
 
+@functools.lru_cache(maxsize=8192)
 def known_substance(name: str) -> Substance | None:
     try:
         return builtin_substance(name)
@@ -63,7 +73,15 @@ def known_substance(name: str) -> Substance | None:
         return None
 
 
+def is_polymer_name(name: str) -> bool:
+    """Whether the name is spelled as a polymer's, in the catalogue or not. A header's label is in lower case."""
+    is_short_label = name.islower() and len(name) <= 4
+    return bool(_POLYMER_NAME.fullmatch(name.upper() if is_short_label else name)) and not known_substance(name)
+
+
 def is_called(substance: Substance, name: str) -> bool:
+    if name == "polymer" and (substance.molar_mass or 0) >= _LIGHTEST_POLYMER:
+        return True
     spellings = [text for text in (substance.name, substance.cas, substance.formula, *substance.aliases) if text]
     if known := known_substance(substance.name):
         spellings.append(known.name)

@@ -13,8 +13,8 @@ from ..errors import InputError, unknown_name
 from ..models.substance import Substance
 from ..plugin_api.registry import Registry
 from ..quantities import BUILT_IN, find_quantity
-from . import plausibility
 from .arrays import series_from_arrays
+from .checks import plausibility
 from .components import Components, is_called
 from .identity import identify
 from .series import Series, joined
@@ -72,7 +72,7 @@ class Dataset:
         `uncertainty` is absolute: an array where there is one quantity, else a mapping by keyword.
         `check=False` accepts implausible values.
         """
-        substance, mass = identify(fluid, molar_mass, registry)
+        substance, mass = identify(fluid, molar_mass, registry, any_polymer=True)
         data = Dataset(series_from_arrays(arrays, registry), substance, mass, "arrays")
         if check:
             plausibility.check(data, "arrays are in SI, and check=False accepts the values as they are", _STRAY_SHARE)

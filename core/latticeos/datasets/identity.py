@@ -6,15 +6,23 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..models.substance import Substance
 from ..units import parse_quantity
+from .components import is_polymer_name
 
 if TYPE_CHECKING:
     from ..plugin_api.registry import Registry
 
 
 def identify(
-    fluid: str | Substance | None, molar_mass: float | str | None, registry: "Registry | None" = None
+    fluid: str | Substance | None,
+    molar_mass: float | str | None,
+    registry: "Registry | None" = None,
+    *,
+    any_polymer: bool = False,
 ) -> tuple[Substance | None, float | None]:
-    """The substance and its molar mass. With a molar mass, the name need not be in the catalogue."""
+    """The substance and its molar mass. With a molar mass, the name need not be in the catalogue.
+
+    With `any_polymer`, nor need a name that is spelled as a polymer's.
+    """
     mass = molar_mass if isinstance(molar_mass, float) and molar_mass == math.inf else None
     if molar_mass is not None and mass is None:
         mass = parse_quantity(molar_mass, "kg/mol", what="molar_mass")
@@ -26,9 +34,9 @@ def identify(
         try:
             fluid = find_substance(fluid, registry)
         except InputError:
-            if mass is None:
+            if mass is None and not (any_polymer and is_polymer_name(str(fluid))):
                 raise
-            fluid = Substance(str(fluid), molar_mass=mass)
+            fluid = Substance(str(fluid), molar_mass=mass or math.inf)
     if fluid is None:
         return None, mass
     if not isinstance(fluid, Substance):

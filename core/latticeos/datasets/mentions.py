@@ -1,14 +1,16 @@
-"""Which substance a file says it is about."""
+"""The substances that a title, a cell or a sheet's name mentions."""
 
+import functools
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-import attrs
-
+from ..catalog import find_substance
+from ..catalog.names import NameIndex
+from ..catalog.store import Store
 from ..errors import InputError
 from ..models.substance import Substance
-from .columns import Layout
+from .components import is_polymer_name, known_substance
 
 if TYPE_CHECKING:
     from ..plugin_api.registry import Registry
@@ -17,38 +19,55 @@ _INTRODUCED = re.compile(
     r"(?i)\b(?:species|fluid|compound|substance|component|name|(?:data|properties|pressures?|density|densities|table)"
     r" (?:of|for))\b\s*[=:]?\s*(?:pure |liquid |saturated )*([^\];=]{2,60})"
 )
-_MAX_LOOKUPS = 300
+_PLUS = re.compile(r"(?<![(\[])\s*\+\s*(?![)\]])")  # the one in (+)-limonene is part of the name
+_LONGEST_NAME = 60
 
 
-@attrs.define
 class Names:
     """Looks names up in the catalogue, once each."""
 
-    registry: "Registry | None"
-    known: dict[str, Substance | None] = attrs.Factory(dict)
+    def __init__(self, registry: "Registry | None") -> None:
+        self.registry = registry
+        self.find = functools.cache(self._find)
 
-    def find(self, name: str) -> Substance | None:
-        from ..catalog import find_substance
+    @functools.cached_property
+    def _defined(self) -> NameIndex:
+        """The substances that parameter files add, such as the polymers."""
+        index = NameIndex()
+        for definition in Store(self.registry).definitions():
+            index.add(definition.name, definition.formula, (*definition.aliases, definition.cas))
+        return index
 
+    def _find(self, name: str) -> Substance | None:
         name = name.strip(" #\"'.,:;")
-        if name not in self.known and len(self.known) < _MAX_LOOKUPS and 2 < len(name) < 60:
-            try:
-                self.known[name] = find_substance(name, self.registry)
-            except InputError:
-                self.known[name] = None
-        return self.known.get(name)
+        is_abbreviation = len(name) == 2 and name.isupper()  # PS, but not the word "he"
+        if not (is_abbreviation or 2 < len(name) < _LONGEST_NAME):
+            return None
+        try:
+            return known_substance(name) or (find_substance(name, self.registry) if self._defined.find(name) else None)
+        except InputError:
+            return None
+
+    def main_name(self, name: str) -> str:
+        """The catalogue's name for it, or the name as it is."""
+        substance = known_substance(name) or self.find(name)
+        return substance.name if substance else name[:80]
+
+    def is_polymer(self, name: str) -> bool:
+        substance = self.find(name)
+        return substance.is_polymer if substance else is_polymer_name(name)
 
     def same(self, names: Iterable[str], substance: Substance) -> bool:
-        own = {
-            text.casefold() for text in (substance.name, substance.cas, substance.formula, *substance.aliases) if text
-        }
-        return any(n.casefold() in own or ((s := self.find(n)) is not None and s.name == substance.name) for n in names)
+        """Whether any of these names is the substance's."""
+        spellings = (substance.name, substance.cas, substance.formula, *substance.aliases)
+        own = {text.casefold() for text in spellings if text}
+        return any(name.casefold() in own or self.main_name(name) == substance.name for name in names)
 
     def subjects(self, titles: Iterable[str]) -> set[str]:
         """Substances that a title is, or introduces, as "species=propane" and "Vapour pressure of ethane" do."""
         found = set()
         for title in titles:
-            phrases = [title, re.split(r"[,:;(] | - | \(", title)[0]]
+            phrases = [title, re.split(r"[,:;(] | - | \(| at ", title)[0]]
             for match in _INTRODUCED.finditer(title):
                 words = match[1].split()
                 phrases += [" ".join(words[:count]) for count in (3, 2, 1)]
@@ -56,26 +75,32 @@ class Names:
                 found.add(substance.name)
         return found
 
+    def among_words(self, text: str) -> list[str]:
+        """The substances among the words of a short text, such as "CO2_PS melt". A polymer may be an unknown one."""
+        words = re.findall(r"poly\([^)]*\)|[^\W_]+(?:[,-][^\W_]+)*", text[:200], re.IGNORECASE)
+        words = [part for word in words for part in ([word] if self.find(word) else re.split("[,-]", word))]
+        found = []
+        while words:
+            runs = (" ".join(words[:size]) for size in (3, 2, 1))
+            name = next((run for run in runs if self.find(run)), "")
+            is_abbreviation = words[0][:2].isupper() and words[0][:3].isalpha() and len(words[0]) > 2
+            if not name and is_abbreviation and is_polymer_name(words[0]):
+                name = words[0]
+            if name:
+                found.append(self.main_name(name))
+            words = words[max(1, len(name.split())) :]
+        return list(dict.fromkeys(found))
 
-def keep_own_rows(layout: Layout, substance: Substance | None, names: Names) -> list[str]:
-    """Where a column names each row's substance, keep the rows of ours. Returns notes."""
-    table = layout.table
-    columns = [index for index, header in enumerate(layout.headers) if header.role == "substance"]
-    if len(columns) != 1 or any(header.role in ("x", "solubility", "swelling") for header in layout.headers):
-        return []
-    labels, last = [], ""
-    for cell in table.column(columns[0]):
-        labels.append(last := str(cell) or last)
-    distinct = [label for label in dict.fromkeys(labels) if label]
-    ours = {label for label in distinct if substance and names.same([label], substance)}
-    foreign = [label for label in distinct if label not in ours]
-    if not foreign or (len(distinct) == 1 and not (substance and names.find(distinct[0]))):
-        return []
-    listed = ", ".join(repr(label[:40]) for label in foreign[:10])
-    if not ours:
-        remedy = f"not {substance.name}" if substance else "choose one with --fluid"
-        skip = layout.option(columns[0], "skip")
-        raise InputError(f"{layout.name(columns[0])} names {listed}; {remedy}. To read all rows as one fluid: {skip}")
-    table.rows = [row for row, label in zip(table.rows, labels, strict=True) if label in ours]
-    table.settings = [each for each, label in zip(table.settings, labels, strict=True) if label in ours]
-    return [f"skipped the rows for {listed}: another substance"]
+
+def names_in_pair(text: str, names: Names) -> list[str]:
+    """The main names in "A + B". Other marks part them only if both are known. A single name gives itself."""
+    if names.find(text):
+        return [names.main_name(text)]
+    parts = _PLUS.split(re.sub(r"\s*\([12]\)", "", text))
+    if len(parts) > 1 and all(parts):
+        return [names.main_name(part) for part in parts]
+    for mark in re.finditer(r"\s*(?:[/_;-]| in | and )\s*", text):
+        halves = text[: mark.start()], text[mark.end() :]
+        if all(known_substance(half) or names.find(half) for half in halves):
+            return [names.main_name(half) for half in halves]
+    return [text[:80]]

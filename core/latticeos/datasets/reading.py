@@ -1,35 +1,44 @@
-"""From a user's files to a Dataset."""
+"""From a user's files to a Dataset.
 
-import contextlib
+A table passes through four stages, each a package:
+
+    cells      text, a workbook or a DataFrame becomes rows of cells
+    layout     the rows become plain tables, and each column gets a role
+    meaning    the columns become points in SI
+    checks     the points must be possible for the substance
+
+`headers` holds the words and units that the stages share. ThermoML has a reader of its own, as a plugin's format may.
+"""
+
 import functools
-import io
+import math
 import operator
-import os
-import re
-from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from ..errors import InputError, UnknownNameError, unknown_name, warn
+from ..errors import InputError, UnknownNameError, warn
 from ..models.substance import Substance
-from . import plausibility
-from .columns import ColumnSpecs, Layout, lay_out, normalize, unmatched
-from .component_names import named_gas, named_pair
-from .components import Components, is_called
+from ..plugin_api.reader_calls import read_by_plugin
+from ..quantities import quantities_in
+from .cells.grid import Grid, frame_grid, rows_grid
+from .cells.text import decode, text_grid
+from .cells.workbook import is_workbook, workbook_grids
+from .checks import plausibility
+from .components import is_polymer_name, known_substance
 from .dataset import Dataset
-from .grids import MAX_BYTES, Grid, decode, frame_grid, text_grid, workbook_grids
-from .headers import KINDS, is_unit
+from .headers.vocabulary import vocabulary_of
 from .identity import identify
-from .interpretation import NothingToRead, interpret
-from .mentions import Names, keep_own_rows
-from .tables import find_tables
+from .layout import ColumnSpecs, Options, Table, lay_out
+from .meaning.selection import names_in_rows
+from .mentions import Names, names_in_pair
+from .sheets import SheetChooser, Sheets
+from .sources import about, content_of, is_frame, label_of
+from .table_files import Wanted, read_tables
 from .thermoml import is_document, read_thermoml
 
 if TYPE_CHECKING:
     from ..plugin_api.registry import Registry
-
-Sheets = str | int | Sequence[str | int] | None
 
 
 def read_data(
@@ -45,6 +54,7 @@ def read_data(
     """Read CSV, TSV, plain text, xlsx or ThermoML into SI. What is ambiguous is refused, never guessed.
 
     `source` is a path, an open file, a DataFrame, pasted text (a string of several lines) or a list of these.
+    `fluid` also chooses among the substances of a file; "A + B" chooses a mixture.
     `columns` says what headers do not, as in `["out_p=vapor_pressure:Pa", "T=K"]` or the same as a mapping.
     `sheet` is a name, a number from 1, a list of these, or "all". `check=False` accepts implausible values.
     The result's `notes` say what was skipped, and why.
@@ -52,209 +62,147 @@ def read_data(
     sources = list(source) if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("no data file was given")
-    specs = normalize(columns)
-    switches = [spec for spec in specs if re.fullmatch(r"(?i)\s*check\s*=\s*(off|no|false)\s*", spec)]
-    unknown = None
-    try:
-        substance, mass = identify(fluid, molar_mass, registry)
-    except UnknownNameError as error:  # a ThermoML file may define the name itself
-        substance, mass, unknown = Substance(str(fluid)), None, error
-    reader = _Reader(substance, mass, [spec for spec in specs if spec not in switches], sheet, Names(registry))
-    opened = [reader.open(each) for each in sources]
-    if unknown and not all(each.xml for each in opened):
-        raise unknown
-    for spec in reader.specs:
-        if spec not in reader.matched:
-            raise unmatched(spec, [layout for each in opened for layout in each.layouts])
-    if sheet not in (None, [], ()) and not any(layout.table.sheet for each in opened for layout in each.layouts):
-        raise InputError(f"sheet {sheet!r} was asked for, but no workbook with a table was given")
+    reader = _Reader(fluid, molar_mass, columns, sheet, registry)
+    files = [reader.open(each) for each in sources]
+    reader.require_a_use_for_each_argument(files)
     parts = []
-    for each in opened:
-        with _about(each.label):
-            part = read_thermoml(each.xml, substance, mass, registry, each.label) if each.xml else reader.tables(each)
+    for file in files:
+        with about(file.label):
+            part = reader.dataset_of(file)
+            if check and not reader.options.skips_checks:
+                part = _checked(part)
             if not len(part):
                 raise InputError(f"there is no usable point: {'; '.join(part.notes) or 'the table is empty'}")
-            if check and not switches:
-                plausibility.check(part)
-        prefix = f"{each.label}: " * (len(opened) > 1)
-        notes = [prefix + note for note in dict.fromkeys(part.notes)]
-        parts.append(attrs.evolve(part, notes=notes)._naming(part._components))
+        prefix = f"{file.label}: " if len(files) > 1 else ""
+        parts.append(_with_notes(part, [prefix + note for note in dict.fromkeys(part.notes)]))
     return functools.reduce(operator.add, parts)
 
 
-@contextlib.contextmanager
-def _about(label: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if label:
-            error.args = (f"{label}: {error}",)
-        raise
-
-
 @attrs.define
-class _Opened:
+class _File:
+    """An opened source: its tables, or a ThermoML document, or the data that a plugin's reader has made of it."""
+
     label: str
-    layouts: list[Layout] = attrs.Factory(list)
-    xml: str = ""
+    tables: list[Table] = attrs.Factory(list)
+    document: str = ""
+    data: Dataset | None = None
     notes: list[str] = attrs.Factory(list)
 
 
-def _label(source: Any) -> str:
-    if isinstance(source, str | os.PathLike):
-        return "pasted text" if isinstance(source, str) and re.search(r"[\r\n]", source) else os.fsdecode(source)[:300]
-    if hasattr(source, "itertuples"):
-        return "DataFrame"
-    return name if isinstance(name := getattr(source, "name", None), str) else "data"
-
-
-def _content(source: Any) -> bytes | str:
-    try:
-        if isinstance(source, bytes) or (isinstance(source, str) and re.search(r"[\r\n]", source)):
-            content = source
-        elif isinstance(source, str | os.PathLike):
-            with open(os.path.expanduser(source), "rb") as stream:
-                content = stream.read(MAX_BYTES + 1)
-        elif hasattr(source, "read"):
-            content = source.read(MAX_BYTES + 1)
-        else:
-            kinds = "a path, an open file, pasted text or a DataFrame (for arrays, see Dataset.from_arrays)"
-            raise InputError(f"expected {kinds}, not {type(source).__name__}")
-    except InputError:
-        raise
-    except UnicodeError:
-        raise InputError("cannot be decoded; open the file in binary mode, or give its path") from None
-    except (OSError, ValueError, io.UnsupportedOperation) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(content) > MAX_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB; split or thin the data")
-    return content
-
-
-@attrs.define
 class _Reader:
-    substance: Substance | None
-    molar_mass: float | None
-    specs: list[str]
-    sheet: Sheets
-    names: Names
-    matched: set[str] = attrs.Factory(set)
+    def __init__(
+        self,
+        fluid: str | Substance | None,
+        molar_mass: float | str | None,
+        columns: ColumnSpecs,
+        sheet: Sheets,
+        registry: "Registry | None",
+    ) -> None:
+        self.registry = registry
+        self.sheet = sheet
+        self.names = Names(registry)
+        self.options = Options(columns, vocabulary_of(quantities_in(registry)))
+        self.unknown_fluid: UnknownNameError | None = None
+        try:
+            self.substance, self.molar_mass = identify(fluid, molar_mass, registry)
+        except UnknownNameError as error:  # the file may define the name, or it may be a polymer's or a mixture's
+            self.substance, self.molar_mass = Substance(str(fluid)), None
+            self.unknown_fluid = error
+        self.wanted = self._wanted()
 
-    def open(self, source: Any) -> _Opened:
-        opened = _Opened(_label(source))
-        with _about(opened.label):
-            if hasattr(source, "itertuples"):
-                grids = [frame_grid(source)]
-            elif isinstance(content := _content(source), bytes) and content.startswith(b"PK\x03\x04"):
-                grids = self._sheets(workbook_grids(content), opened.notes)
-            else:
-                text = decode(content) if isinstance(content, bytes) else content
-                if is_document(text):
-                    opened.xml = text
-                    return opened
-                grids = [text_grid(text)]
+    def _wanted(self) -> Wanted:
+        if self.substance is None or self.unknown_fluid is None:
+            return Wanted([self.substance] if self.substance else [], self.molar_mass)
+        substances = [self._substance(name) for name in names_in_pair(self.substance.name, self.names)]
+        fluid = Wanted(substances, None).fluid
+        return Wanted(substances, fluid.molar_mass if fluid else None)
+
+    def _substance(self, name: str) -> Substance:
+        known = known_substance(name) or self.names.find(name)
+        return known or Substance(name, molar_mass=math.inf if is_polymer_name(name) else None)
+
+    def open(self, source: Any) -> _File:
+        file = _File(label_of(source))
+        with about(file.label):
+            grids = self._grids(source, file)
             for grid in grids:
-                with _about(grid.sheet and f"sheet {grid.sheet!r}"):
-                    opened.layouts += [lay_out(table, self.specs, self.matched) for table in find_tables(grid)]
-            if not opened.layouts:
+                with about(grid.sheet and f"sheet {grid.sheet!r}"):
+                    file.tables += lay_out(grid, self.options, self.options.vocabulary)
+            if not (file.tables or file.document or file.data is not None):
                 raise InputError("no table was found: it needs a header and rows with two or more columns of numbers")
-        return opened
+        return file
 
-    def _sheets(self, grids: list[Grid], notes: list[str]) -> list[Grid]:
-        by_name = {grid.sheet.strip().casefold(): grid for grid in grids}
-        hidden, grids = [grid for grid in grids if grid.hidden], [grid for grid in grids if not grid.hidden]
-        asked = [self.sheet] if isinstance(self.sheet, str | int) else list(self.sheet or ())
-        if asked:
-            chosen = []
-            for name in (str(each).strip().casefold() for each in asked):
-                if name in by_name:
-                    chosen.append(by_name[name])
-                elif name == "all":
-                    chosen += grids
-                elif name in map(str, range(1, len(grids) + 1)):
-                    chosen.append(grids[int(name) - 1])
-                else:
-                    raise unknown_name("sheet", name, [grid.sheet for grid in grids], "Numbers count from 1.")
-            return list({grid.sheet: grid for grid in chosen}.values())
-        notes += [f"skipped sheet {grid.sheet!r}: hidden" for grid in hidden]
-        useful = [grid for grid in grids if self._holds_data(grid)] or [grid for grid in grids if grid.rows][:1]
-        # Sheets named "35 C" and "51 C" are isotherms of one substance. Any others may be of several.
-        states = [
-            re.match(r"(?:[TPp] ?[=_]? ?)?-?\d[\d.,]* ?(°?[a-zA-Z]+)(?: \(\d+\))?$", grid.sheet) for grid in useful
-        ]
-        if len(useful) > 1 and not all(state and is_unit(state[1]) for state in states):
-            options = ", ".join(f'--sheet "{grid.sheet}"' for grid in useful[:30])
-            raise InputError(f"several sheets hold data. Choose among {options}, or --sheet all")
-        notes += [
-            f"skipped sheet {g.sheet!r}: nothing to read" for g in grids if g.rows and all(g is not u for u in useful)
-        ]
-        return useful
+    def _grids(self, source: Any, file: _File) -> list[Grid]:
+        """The cells of a source. One that is no table is left in `file`."""
+        if is_frame(source):
+            return [frame_grid(source)]
+        content = content_of(source)
+        if by_plugin := read_by_plugin(self.registry, file.label, content):
+            file.notes.append(by_plugin.note)
+            if isinstance(by_plugin.result, list):
+                return [rows_grid(by_plugin.result)]
+            if isinstance(by_plugin.result, Dataset):
+                file.data = by_plugin.result
+                return []
+            if not isinstance(by_plugin.result, str):
+                raise by_plugin.wrong_result()
+            content = content_of(by_plugin.result + "\n")
+        if isinstance(content, bytes) and is_workbook(content):
+            chooser = SheetChooser(self.sheet, self.wanted.substances, self.wanted.molar_mass, self.options, self.names)
+            return chooser.choose(workbook_grids(content), file.notes)
+        text = decode(content) if isinstance(content, bytes) else content
+        if is_document(text):
+            file.document = text
+            return []
+        return [text_grid(text)]
 
-    def _holds_data(self, grid: Grid) -> bool:
-        copy = grid._replace(rows=[row._replace(cells=list(row.cells)) for row in grid.rows])
-        for table in find_tables(copy):
+    def require_a_use_for_each_argument(self, files: list[_File]) -> None:
+        tables = [table for file in files for table in file.tables]
+        if self.unknown_fluid and not all(file.document for file in files):
+            self._require_known(self.unknown_fluid, tables)
+        self.options.require_all_matched()
+        if self.sheet not in (None, [], ()) and not any(table.section.sheet for table in tables):
+            raise InputError(f"sheet {self.sheet!r} was asked for, but no workbook with a table was given")
+
+    def _require_known(self, error: UnknownNameError, tables: list[Table]) -> None:
+        """A name that the catalogue lacks is taken for a mistake, unless it is a polymer's or the file has it too."""
+        in_file = names_in_rows(tables, self.names)
+        in_file |= {name for table in tables for name in (*table.section.components, table.section.sheet)}
+        for substance in self.wanted.substances:
+            if substance.molar_mass is None and not self.names.same(in_file, substance):
+                raise UnknownNameError(f"{error} For a substance of your own, give --molar-mass too.")
+
+    def dataset_of(self, file: _File) -> Dataset:
+        if file.document:
+            data = read_thermoml(file.document, self.substance, self.molar_mass, self.registry, file.label)
+            return _with_notes(data, [*file.notes, *data.notes])
+        if file.data is not None:
+            return Dataset((), self.wanted.fluid, self.wanted.molar_mass, file.label, file.notes) + file.data
+        notes = list(file.notes)
+        for substance in self.wanted.substances if self.unknown_fluid else ():
+            if substance.is_polymer and not self.names.find(substance.name):
+                notes.append(f"{substance.name} is not in the catalogue, and was taken for a polymer")
+        return read_tables(file.tables, file.label, self.wanted, self.names, notes)
+
+
+def _with_notes(data: Dataset, notes: list[str]) -> Dataset:
+    return attrs.evolve(data, notes=notes)._naming(data._components)
+
+
+def _checked(data: Dataset) -> Dataset:
+    """Refuse implausible data. Where only optional points are so, leave out those of their quantity."""
+    notes = list(data.notes)
+    kept = {}
+    for quantity, series in data.series.items():
+        if series.optional.any():
             try:
-                layout = lay_out(table, self.specs, set())
-                if any(header.role in KINDS for header in layout.headers):
-                    interpret(layout, self.molar_mass)
-                    return True
-            except NothingToRead:
-                continue
-            except InputError:
-                return True
-        return False
-
-    def tables(self, opened: _Opened) -> Dataset:
-        series, mixtures, notes, empty = [], [], opened.notes, []
-        subjects: set[str] = set()
-        for layout in opened.layouts:
-            table = layout.table
-            where = f"sheet {table.sheet!r}" if table.sheet else f"table at {table.at(0)}" * (len(opened.layouts) > 1)
-            try:
-                with _about(where):
-                    own = keep_own_rows(layout, self.substance, self.names)
-                    parts, remarks = interpret(layout, self.molar_mass)
-                    components = self._components(layout, {part.quantity for part in parts}, remarks)
-            except NothingToRead as error:
-                empty.append(error)
-                notes.append(f"skipped {error}")
-                continue
-            if components is None:
-                subjects |= self.names.subjects([*table.titles, table.sheet])
-                series += parts
-            else:
-                mixtures.append(Dataset(parts)._naming(components))
-            notes += [f"{where}: {note}" if where else note for note in own + remarks]
-        if empty and not series and not mixtures:
-            raise InputError(str(empty[0]))
-        if empty:
-            warn(f"{opened.label}: skipped {empty[0]}")
-        self._confirm(subjects, opened.label, notes)
-        return sum(mixtures, Dataset(series, self.substance, self.molar_mass, opened.label, notes))
-
-    def _components(self, layout: Layout, quantities: set[str], notes: list[str]) -> Components | None:
-        """None for a table of one substance."""
-        if "bubble_pressure" in quantities:
-            if any((named := named_pair(layout, self.names)).pair):
-                notes.append(f"the first component is {named.first or f'the one mixed with {named.second}'}")
-            return named
-        if not quantities & {"solubility", "swelling"}:
-            return None
-        named, fluid = named_gas(layout, self.names), self.substance
-        if named.gas and fluid and not fluid.is_polymer and not is_called(fluid, named.gas):
-            raise InputError(f"it names {named.gas}, not {fluid.name}; correct the fluid or the file")
-        return named
-
-    def _confirm(self, subjects: set[str], label: str, notes: list[str]) -> None:
-        if len(subjects) > 1:
-            raise InputError(f"it has titles for {' and '.join(sorted(subjects))}; keep each in a file of its own")
-        if self.substance is None:
-            return
-        if subjects and not self.names.same(subjects, self.substance):
-            raise InputError(
-                f"its title names {min(subjects)}, not {self.substance.name}; correct the fluid or the title"
-            )
-        stem = self.names.find(os.path.splitext(os.path.basename(label))[0].replace("_", " "))
-        if not subjects and stem and stem.name != self.substance.name:
-            notes.append(f"the file's name suggests {stem.name}, but it was read as {self.substance.name}")
-            warn(f"{label}: {notes[-1]}")
+                plausibility.check(data._with([series]))
+            except InputError as error:
+                notes.append(f"skipped the {series.row.label}: {error}")
+                kept[quantity] = ~series.optional
+    data = _with_notes(data.subset(kept), notes)
+    plausibility.check(data)
+    if doubt := plausibility.doubt(data):
+        warn(f"{data.source}: {doubt}")
+        return _with_notes(data, [*notes, doubt])
+    return data

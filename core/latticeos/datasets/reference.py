@@ -10,8 +10,8 @@ import numpy as np
 
 from ..errors import InputError, UnknownNameError, unknown_name
 from ..models.substance import Substance
+from .cells.limits import MAX_ROWS
 from .dataset import Dataset
-from .grids import MAX_ROWS
 from .identity import identify
 from .series import Series
 

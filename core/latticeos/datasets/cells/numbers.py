@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..units import plain_text
+from ...units import plain_text
 
 Cell = str | float
 POINT, COMMA = "point", "comma"
+SYMBOLS = {POINT: ".", COMMA: ","}
 
 _PLAIN = re.compile(r"[+-]?(?:\d{1,30}|\d{1,30}\.\d{4,30}|\d{1,30}\.\d\d?|0\.\d{3})", re.ASCII)
 _NUMBER = re.compile(
@@ -19,7 +20,9 @@ _GRAMMAR = {
     POINT: re.compile(r"(?:\d*|[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*)(?:\.(?:\d*|(?:\d{3} )+\d{1,3}))?"),
     COMMA: re.compile(r"(?:\d*|[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*)(?:,(?:\d+|(?:\d{3} )+\d{1,3}))?"),
 }
-_WITH_ERROR = re.compile(r"(.+?) ?(?:±|\+/?-) ?(.+)|(\d+[.,](\d+)|-?\d+) ?\((\d{1,3})\)")
+_PLUS_MINUS = re.compile(r"(?P<value>.+?) ?(?:±|\+/?-) ?(?P<error>.+)")
+_LAST_DIGITS = re.compile(r"(?P<value>\d+[.,](?P<decimals>\d+)|-?\d+) ?\((?P<error>\d{1,3})\)")  # 1.23(2)
+_WITH_UNIT = re.compile(r"([-\u2212]?[\d.,]{1,30}(?:[eE][-+]?\d+)?)\s?(%|°?[^\W\d][\w/^³]{0,12})")
 
 
 class Number(NamedTuple):
@@ -40,24 +43,40 @@ def read_number(cell: Cell) -> Number | None:
     text = plain_text(cell).replace("\u2019", "'").removeprefix("=").strip('"').removeprefix("'")
     if number := _bare(text):
         return number
-    if (pair := _WITH_ERROR.fullmatch(text)) and (number := _bare(pair[1] or pair[3])):
-        error = _bare(pair[2] or f"{pair[5]}e-{len(pair[4] or '')}")
-        return error and number._replace(error=error)
-    return None
+    if pair := _PLUS_MINUS.fullmatch(text):
+        error = _bare(pair["error"])
+    elif pair := _LAST_DIGITS.fullmatch(text):
+        error = _bare(f"{pair['error']}e-{len(pair['decimals'] or '')}")
+    else:
+        return None
+    number = _bare(pair["value"])
+    return number._replace(error=error) if number and error else None
 
 
 def _bare(text: str) -> Number | None:
     match = _NUMBER.fullmatch(text)
     if not match:
         return None
-    sign, digits, exponent = match[1], match[2], match[3] or match[4]
-    readings = []
-    for mark, symbol in ((POINT, "."), (COMMA, ",")):
-        form, value = _GRAMMAR[mark].fullmatch(digits), math.nan
-        if form and not (form[1] and exponent):
-            value = float(sign + re.sub(rf"[^\d{symbol}]", "", digits).replace(",", ".") + f"e{exponent or 0}")
-        readings.append(value if math.isfinite(value) else None)
-    return None if readings == [None, None] else Number(readings[0], readings[1])
+    sign, digits = match[1], match[2]
+    exponent = match[3] or match[4]
+    number = Number(point=_value(sign, digits, exponent, POINT), comma=_value(sign, digits, exponent, COMMA))
+    return None if number.point is None and number.comma is None else number
+
+
+def _value(sign: str, digits: str, exponent: str | None, mark: str) -> float | None:
+    """The value if this is the decimal mark. Digits are not grouped beside an exponent."""
+    form = _GRAMMAR[mark].fullmatch(digits)
+    if not form or (form[1] and exponent):
+        return None
+    ungrouped = re.sub(rf"[^\d{SYMBOLS[mark]}]", "", digits).replace(",", ".")
+    value = float(f"{sign}{ungrouped}e{exponent or 0}")
+    return value if math.isfinite(value) else None
+
+
+def with_unit(cell: Cell) -> tuple[str, str] | None:
+    """The two parts of a cell such as "300 K"."""
+    match = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    return (match[1], match[2]) if match and read_number(match[1]) and not read_number(cell) else None
 
 
 def decimal_marks(numbers: Iterable[Number | None]) -> set[str]:

@@ -7,53 +7,26 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constants import R
-from ..errors import InputError
-from ..models.substance import Substance
-from .series import MASS_DENSITY, MOLAR_DENSITY, Floats, Series
+from ...constants import R
+from ...errors import InputError
+from ...models.substance import Substance
+from ..series import MASS_DENSITY, MOLAR_DENSITY, Series
+from .saturation import curve_residuals
 
 DENSEST = {MASS_DENSITY: 25e3, MOLAR_DENSITY: 3e5}  # above osmium, and above any fluid in reach of a press
 _SATURATED = ("vapor_pressure", "liquid_density", "vapor_density")
 _FOR_FILES = '--column "HEADER=UNIT" corrects a unit, and --column "check=off" accepts the values as they are'
+_TWO_PHASES = "differs from another density at the same state; coexisting phases need a Phase column"
+_LOWEST_USUAL_VLE = 20.0  # Pa
+# Values outside these limits, in SI, are in another unit.
+_LIMITS = {
+    "speed_of_sound": (5.0, 2e4),
+    "Z": (0.0, 1e3),
+    "surface_tension": (0.0, 3.0),
+    "activity": (0.0, 2.0),
+    "swelling": (0.7, 100.0),
+}
 _Faults = Iterator[tuple[NDArray[np.bool_], str]]
-
-
-def follows_saturation(T: Floats, P: Floats) -> bool | None:
-    """Whether ln P is steep and nearly straight in 1/T. None where there are too few points to tell."""
-    known = (T > 0) & (P > 0) & np.isfinite(T + P)
-    T, log_P = T[known], np.log(P[known])
-    if len(T) < 2:
-        return None
-    if np.ptp(T) < 1e-4 * T.max():
-        return False
-    slope = np.ptp(log_P) / np.ptp(np.log(T)) * np.sign(np.cov(T, log_P)[0, 1])
-    if not 2.5 < slope < 150:  # d ln P / d ln T is about 4 for helium, and 7 at most critical points
-        return False
-    if len(np.unique(T)) < 3:
-        return None if len(T) == 2 else False
-    return bool(
-        np.quantile(np.abs(_residuals(T, log_P)), 0.75) < min(0.15, 0.03 * np.ptp(log_P)) + 0.004 * np.ptp(log_P)
-    )
-
-
-def _residuals(T: Floats, log_P: Floats) -> Floats:
-    u = T.min() / T
-    basis = np.vander(u - u.mean(), 3 if len(T) > 5 else 2)
-    residuals: Floats = log_P - basis @ np.linalg.lstsq(basis, log_P)[0]
-    return residuals
-
-
-def saturated_branch(P: Floats, rho: Floats) -> str:
-    """Which phase these saturated densities belong to, or "": only the vapour's grows in step with the pressure."""
-    known = (P > 0) & (rho > 0) & np.isfinite(P + rho)
-    order = np.argsort(P[known])
-    log_P, log_rho = np.log(P[known][order]), np.log(rho[known][order])
-    if len(order) < 2 or np.ptp(log_P) < 0.05:
-        return ""
-    slope, steps = (log_rho[-1] - log_rho[0]) / np.ptp(log_P), np.diff(log_rho)
-    if slope > 0.7 and steps.min() > -0.1:
-        return "vapor"
-    return "liquid" if slope < 0.05 and steps.max() < 0.1 and np.ptp(log_rho) < 1.5 else ""
 
 
 class _Data(Protocol):
@@ -75,7 +48,16 @@ def check(data: _Data, remedy: str = _FOR_FILES, tolerated: float = 0.0) -> None
             for faults in (_any_fluid(series, data.molar_mass), _this_fluid(series, fluid)):
                 for rows, cause in faults:
                     if rows.sum() > tolerated * len(rows):
-                        raise InputError(f"{_message(series, rows, cause)}; {remedy}")
+                        message = _message(series, rows, cause)
+                        raise InputError(message if cause == _TWO_PHASES else f"{message}; {remedy}")
+
+
+def doubt(data: _Data) -> str:
+    """A warning about data that are possible, but more likely in the wrong unit; else ""."""
+    for quantity in ("bubble_pressure", "dew_pressure"):
+        if quantity in data.series and (highest := data.series[quantity].value.max()) < _LOWEST_USUAL_VLE:
+            return f"no {quantity.replace('_', ' ')} is above {highest:.3g} Pa, which is rare; check the unit"
+    return ""
 
 
 def _message(series: Series, rows: NDArray[np.bool_], cause: str) -> str:
@@ -99,11 +81,17 @@ def _any_fluid(series: Series, molar_mass: float | None) -> _Faults:
         if len(np.unique(T)) > 2:
             yield np.full(len(T), np.cov(T, np.log(value))[0, 1] <= 0), "does not rise with temperature"
         if len(T) > 5:
-            yield np.abs(_residuals(T, np.log(value))) > 1.5, "lies far off the curve of the other points"
+            yield np.abs(curve_residuals(T, np.log(value))) > 1.5, "lies far off the curve of the other points"
     if quantity == "cv":
         yield (value < 2) | (value > 1e4 * max(1.0, molar_mass or 1.0)), "is impossible as a heat capacity"
-    if quantity == "swelling":
-        yield (value < 0.7) | (value > 100), "is impossible as V/V0"
+    if quantity == "cp":  # which has no upper limit at a critical point
+        yield value < (2 if series.unit == series.row.unit else 20), "is impossible as a heat capacity"
+    if quantity == "enthalpy_of_vaporization" and series.unit == series.row.unit:
+        molar_entropy = np.max(value / T) / R  # about 10 at the normal boiling point
+        yield np.full(len(T), not 0.05 < molar_entropy < 200), "is impossible as an enthalpy of vaporization"
+    if quantity in _LIMITS:
+        low, high = _LIMITS[quantity]
+        yield (value < low) | (value > high), f"is outside {low:g} to {high:g}, which is impossible"
     if quantity == "solubility":
         yield value > (20 if series.unit == "kg/kg" else 2e4), "is far above any solubility of a gas"
     if series.unit in DENSEST:
@@ -128,7 +116,7 @@ def _densities(series: Series, molar_mass: float | None) -> _Faults:
         )
         clash = np.zeros(len(T), dtype=bool)
         clash[order[1:]] = same & (value[order][1:] > 1.3 * value[order][:-1])
-        yield clash, "differs from another density at the same state; coexisting phases need a Phase column"
+        yield clash, _TWO_PHASES
 
 
 def _this_fluid(series: Series, fluid: Substance) -> _Faults:

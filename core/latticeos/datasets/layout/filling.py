@@ -1,0 +1,58 @@
+"""A state that is written once for a block of rows."""
+
+import itertools
+
+from ..cells.numbers import Cell, read_number
+from ..headers.header import STATES
+from .table import Column, Table
+
+_DITTO = ('"', "''", "\u201d", "\u201e", "\u3003", "\u2033", "ditto", "do.")
+
+
+def fill_down(table: Table) -> None:
+    """Repeat such a state in the empty cells below it."""
+    states = [column for column in table.with_role(*STATES) if column.number and not column.is_empty]
+    for column in states:
+        column.cells = filled(column.cells, _DITTO)
+    for column in states:
+        others = [other for other in states if other.header.role != column.header.role]
+        if column.header.role != "y" and _is_written_once(table, column, others):
+            column.cells = filled(column.cells)
+            table.notes.append(f"an empty cell under {column.name} was taken to repeat the value above it")
+
+
+def filled(cells: list[Cell], marks: tuple[str, ...] = ("",)) -> list[Cell]:
+    """The cells, with each that is one of the `marks` replaced by the one above."""
+    result = cells[:1]
+    for cell in cells[1:]:
+        result.append(result[-1] if cell in marks else cell)
+    return result
+
+
+def _is_written_once(table: Table, column: Column, others: list[Column]) -> bool:
+    """Whether the gaps are the rest of a block, and not values that are missing.
+
+    Then no value is written twice running, at least half of the cells are empty, and another state varies in a block.
+    """
+    cells = column.cells
+    starts = [row for row, cell in enumerate(cells) if cell != ""]
+    if starts[0] != 0 or 2 * len(starts) > len(cells) + 1 or len(starts) == len(cells):
+        return False
+    if any(cells[above] == cells[below] for above, below in itertools.pairwise(starts)):
+        return False
+    blocks = [range(start, end) for start, end in itertools.pairwise([*starts, len(cells)])]
+    has_values = any(header.is_value and header.role != "vapor_pressure" for header in table.headers)
+    if not (others and has_values) and len(others) < 2:
+        return False  # T and P of a saturation curve
+    if not all(_varies(others, block) for block in blocks):
+        return False
+    if all(column.number < other.number for other in others):
+        return True
+    # Further right, a gap is more often a value that a compilation lacks.
+    cites_sources = any(each.header.name.lower().startswith(("ref", "source")) for each in table.columns)
+    return not cites_sources and all(len(block) > 1 for block in blocks)
+
+
+def _varies(states: list[Column], block: range) -> bool:
+    rows = {tuple(column.cells[row] for column in states) for row in block}
+    return len(block) == 1 or sum(any(map(read_number, row)) for row in rows) > 1

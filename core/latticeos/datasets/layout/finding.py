@@ -1,0 +1,179 @@
+"""Finding the runs of data in a grid, among titles, headers, section lines and footnotes."""
+
+import itertools
+import re
+from collections.abc import Iterator
+
+from ...errors import InputError
+from ..cells.grid import BLANKS, Grid, Row, UnsavedFormula
+from ..cells.limits import MAX_TABLES
+from ..cells.numbers import read_number, with_unit
+from ..headers.header import STATES, Header
+from ..headers.vocabulary import Vocabulary
+from .header_lines import COMMENT, SUMMARY, HeaderFinder, spaced_headers
+from .headings import (
+    CAPTION,
+    listed_component,
+    plain_heading,
+    starts_component_list,
+    take_headings_from_data,
+    text_of,
+    title_heading,
+)
+from .section import Heading, Section
+from .squaring import square
+from .wide import is_wide_header
+
+_MAX_PREAMBLE = 200  # lines above a table that are searched for its header and title
+_HAS_CONTENT = re.compile(r"[^\W_]")
+_STARTS_AS_A_NUMBER = re.compile(r"[-+\u2212]?\.?\d")
+_SPREADSHEET_ERRORS = ("#N/A", "#DIV", "#VALUE", UnsavedFormula.at(""))
+
+
+def find_sections(grid: Grid, vocabulary: Vocabulary, axis: Header | None) -> list[Section]:
+    """`axis` is the user's word on what the numbers at the top of a wide table are."""
+    finder = _Finder(grid, vocabulary, axis)
+    for row in grid.rows:
+        if _HAS_CONTENT.search(row.text):
+            finder.add(row)
+    return finder.finish()
+
+
+class _Finder:
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, axis: Header | None) -> None:
+        self.delimiter = grid.delimiter
+        self.sheet = grid.sheet
+        self.vocabulary = vocabulary
+        self.axis = axis
+        self.sections: list[Section] = []
+        self.text_lines: list[Row] = []  # since the last row of data
+        self.list_header: Row | None = None  # while a list of components is being read
+        self.components: list[str] = []
+
+    def add(self, row: Row) -> None:
+        if self.list_header and (name := listed_component(row, self.list_header, self.delimiter)):
+            self.components.append(name)
+            return
+        self.list_header = None
+        if self._is_data(row) and not self._continues_the_header(row):
+            self._add_data(row)
+        elif starts_component_list(row):
+            self.list_header = row
+            self.components = []
+        else:
+            self.text_lines.append(row)
+
+    def finish(self) -> list[Section]:
+        if self.sections:
+            self.sections[-1].skipped += self.text_lines
+        for section in self.sections:
+            square(section, self.vocabulary)
+        return self.sections
+
+    def _add_data(self, row: Row) -> None:
+        if self.text_lines or not self.sections:
+            finder = HeaderFinder(self.delimiter, len(row.cells), not self.sections, self.vocabulary, self.axis)
+            headers, others = finder.split(self.text_lines[-_MAX_PREAMBLE:])
+            if headers or not self.sections:
+                self._start_section(headers)
+            for line in others:
+                self._add_text(self.sections[-1], line)
+            self.text_lines = []
+        section = self.sections[-1]
+        if "=" in row.text and (heading := take_headings_from_data(row, len(section.rows))):
+            section.headings.append(heading)
+        section.rows.append(row)
+
+    def _start_section(self, headers: list[str]) -> None:
+        if len(self.sections) == MAX_TABLES:
+            raise InputError(f"there are more than {MAX_TABLES} tables, which is the limit; split the file")
+        self.sections.append(Section(headers, self.delimiter, self.sheet, tuple(self.components)))
+
+    def _add_text(self, section: Section, line: Row) -> None:
+        at = len(section.rows)
+        if heading := plain_heading(line, self.delimiter, at):
+            section.headings.append(heading)
+            return
+        section.titles.append(text_of(line))
+        section.skipped.append(line)
+        heading = title_heading(line, self.delimiter, at)
+        if section.rows and line.text.startswith(COMMENT):
+            if any(earlier.is_plain for earlier in section.headings):
+                return  # a remark
+        elif section.rows and not heading.is_plain:
+            gives_states = bool(set(heading.names) - {CAPTION})
+            self._refuse_a_change(section, line, gives_states)
+            if not gives_states:  # a heading that was not understood ends the reach of those before
+                section.headings.append(Heading(at))
+        if heading.placed:
+            section.headings.append(heading)
+
+    def _refuse_a_change(self, section: Section, line: Row, gives_states: bool) -> None:
+        """Refuse a line amid the data that may give the rows below it another meaning."""
+        text = text_of(line)
+        cells = line.texts()
+        if self.delimiter == BLANKS:
+            is_like_a_header = len(cells) == len(section.rows[-1].cells) and not SUMMARY.match(text)
+        else:
+            is_like_a_header = len(cells) > 1 and any(map(self.vocabulary.is_unit, cells))
+        if is_like_a_header and not gives_states:
+            raise InputError(
+                f"line {line.line} ({text[:60]!r}) may change what the columns hold; "
+                "make it a full header, or start it with # if it is a remark"
+            )
+        if re.search(r"(?i)\b(calc|model|predict|fitted|smoothed)", text):
+            raise InputError(f"line {line.line} ({text[:60]!r}) starts calculated values; keep them in another file")
+
+    def _is_data(self, row: Row) -> bool:
+        if self._starts_with_numbers(row):
+            return True
+        cells = [cell for cell in row.cells if cell != ""]
+        if row.text.startswith(COMMENT) and not row.text.startswith(_SPREADSHEET_ERRORS):
+            return False
+        if not cells or SUMMARY.match(str(cells[0])) or plain_heading(row, self.delimiter, 0):
+            return False
+        if any(is_wide_header(headers, self.vocabulary) for headers in self._as_headers(row)):
+            return False
+        count = 0
+        for cell in cells:
+            may_have_unit = self.sections or count or cell is cells[0]
+            if read_number(cell) or isinstance(cell, UnsavedFormula) or (may_have_unit and with_unit(cell)):
+                count += 1
+            if count >= 2 and (self.delimiter != BLANKS or 2 * count >= len(cells)):
+                return True
+        return self._is_row_with_gaps(row, str(cells[0]), count)
+
+    def _starts_with_numbers(self, row: Row) -> bool:
+        """A quick test that most rows of data pass."""
+        count = max(2, (len(row.cells) + 1) // 2) if self.delimiter == BLANKS else 2
+        return len(row.cells) >= 2 and all(map(read_number, itertools.islice(row.cells, count)))
+
+    def _as_headers(self, row: Row) -> Iterator[list[str]]:
+        if self.delimiter == BLANKS:
+            yield from spaced_headers(row.text)
+        else:
+            yield row.texts()
+
+    def _is_row_with_gaps(self, row: Row, first_cell: str, numbers: int) -> bool:
+        """A row with one number is a row with gaps, or a damaged one; either way it is not a title."""
+        starts_as_a_number = bool(_STARTS_AS_A_NUMBER.match(first_cell))
+        has_one_of_several = numbers == 1 and len(row.cells) > 1
+        if not self.sections:
+            return starts_as_a_number and has_one_of_several and self.delimiter != BLANKS
+        if self.delimiter == BLANKS:
+            return starts_as_a_number and len(row.cells) <= len(self.sections[-1].rows[-1].cells)
+        if has_one_of_several and not any(map(read_number, row.cells)):
+            return starts_as_a_number  # else a title that was cut at a comma, as "CO2 in PS, 150 °C" is
+        return has_one_of_several or (starts_as_a_number and not re.search(r"[^\W\d]{3}", first_cell))
+
+    def _continues_the_header(self, row: Row) -> bool:
+        """Whether this is a line of numbers under a cell that spans them, as ",10,40,80" under "T (K),P (MPa),,"."""
+        if not self.text_lines or self.delimiter == BLANKS:
+            return False
+        above = self.text_lines[-1].texts()
+        named = [index for index, cell in enumerate(above) if cell]
+        filled = [index for index, cell in enumerate(row.cells) if cell != ""]
+        if not named or len(filled) < 2 or not all(read_number(row.cells[index]) for index in filled):
+            return False
+        is_spanned = named[0] < filled[0] and len(set(named) & set(filled)) <= 1
+        return is_spanned and self.vocabulary.read(above[named[0]]).role in STATES

@@ -1,0 +1,78 @@
+"""Matching each row's cells with the headers."""
+
+from ...errors import InputError
+from ..cells.grid import BLANKS
+from ..cells.numbers import read_number, with_unit
+from ..headers.vocabulary import Vocabulary
+from .section import Section
+
+_REMEDIES = {
+    ",": "if commas are also decimal marks or thousands separators, save with semicolons or tabs",
+    BLANKS: "write - for a missing value and no spaces within numbers, or separate with tabs",
+}
+
+
+def square(section: Section, vocabulary: Vocabulary) -> None:
+    """Refuse rows whose cells cannot be matched with the headers, and move units from cells into headers."""
+    if _has_row_numbers_without_header(section):
+        section.headers.insert(0, "")
+    if section.delimiter == BLANKS:
+        _restore_first_cells(section)
+    if section.delimiter:
+        _refuse_ragged_rows(section)
+    widest = max(len(row.cells) for row in section.rows)
+    section.headers += [""] * (widest - len(section.headers))
+    for index in range(len(section.headers)):
+        _move_unit_to_header(section, index, vocabulary)
+
+
+def _has_row_numbers_without_header(section: Section) -> bool:
+    """As R writes a table."""
+    rows = section.rows
+    if section.delimiter == "," or len(rows) <= 2 or len(section.headers) != min(len(row.cells) for row in rows) - 1:
+        return False
+    return all(row.cells[0] == str(number) for number, row in enumerate(rows, 1))
+
+
+def _restore_first_cells(section: Section) -> None:
+    """In aligned text, a row that starts to the right of the first column has an empty cell there."""
+    width = len(section.headers)
+    end_of_first_cell = None
+    for row in section.rows:
+        if len(row.cells) == width:
+            end_of_first_cell = row.indent + len(str(row.cells[0]))
+        elif len(row.cells) == width - 1 and end_of_first_cell is not None and row.indent > end_of_first_cell:
+            row.cells.insert(0, "")
+
+
+def _refuse_ragged_rows(section: Section) -> None:
+    width = len(section.headers) or len(section.rows[0].cells)
+    narrowest = min(len(row.cells) for row in section.rows)
+    named = width
+    if section.delimiter == ",":  # a decimal comma may push a number under an empty header
+        named = max((index + 1 for index, header in enumerate(section.headers) if header), default=width)
+    for row in section.rows:
+        count = len(row.cells)
+        spills = (count > width or count != narrowest) and any(map(read_number, row.cells[named:]))
+        if spills or (section.delimiter == BLANKS and count != width):
+            remedy = _REMEDIES.get(section.delimiter, "give every column a header")
+            raise InputError(f"{section.place([row.line])} has {count} cells where {width} are expected; {remedy}")
+
+
+def _move_unit_to_header(section: Section, index: int, vocabulary: Vocabulary) -> None:
+    filled = (row for row in section.rows if index < len(row.cells) and row.cells[index] != "")
+    first = next(filled, None)
+    if first is None or not (first_parts := with_unit(first.cells[index])):
+        return
+    unit = first_parts[1]
+    rows = [first, *filled]
+    parts = [each for row in rows if (each := with_unit(row.cells[index])) and each[1] == unit]
+    header = section.headers[index]
+    stated = vocabulary.read(header).unit_text
+    agrees = stated in ("", unit, "relative") or unit == "%" == stated[-1]
+    if len(parts) < len(rows) or not agrees:
+        return
+    if not stated.endswith(unit):
+        section.headers[index] = f"{header} ({unit})"
+    for row, (number, _) in zip(rows, parts, strict=True):
+        row.cells[index] = number

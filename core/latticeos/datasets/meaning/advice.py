@@ -1,0 +1,117 @@
+"""Refusals, and the options that they offer.
+
+An option that is typed as it is offered must never give a wrong reading. So a unit or a value that the file does not
+state is a placeholder, and no option merges substances, drops a phase or counts a point twice.
+"""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from ..cells.grid import UnsavedFormula
+from ..cells.numbers import POINT, read_number, value_of
+from ..checks.plausibility import DENSEST
+from ..headers.roles import role_names
+from ..headers.vocabulary import SCALED
+from ..layout import Column, Table
+from ..layout.options import stated_units
+
+PLACEHOLDER = "UNIT stands for the unit of the file's numbers"
+_THINNEST = 1e-3  # kg/m3 or mol/m3; the median of a table of densities is above it
+
+
+class NothingToRead(InputError):
+    """A table holds nothing that can be read. Beside one that does, it is skipped."""
+
+
+def one_for_all_rows(role: str) -> str:
+    return f'give one for all rows with --column "{role}=VALUE UNIT"'
+
+
+def naming(table: Table, role: str) -> str:
+    """The option that gives a column this role. It names a column only if that alone has a unit that fits."""
+    fitting = [column for column in table.spare() if _states_a_unit_of(table, column, role)]
+    return fitting[0].option(role) if len(fitting) == 1 else f'--column "HEADER={role}:UNIT"'
+
+
+def _states_a_unit_of(table: Table, column: Column, role: str) -> bool:
+    is_something_else = column.header.unusable or re.search("another|deviation|gauge", column.header.problem)
+    return not is_something_else and any(table.vocabulary.unit(role, text) for text in stated_units(column.text))
+
+
+def why_no_unit(table: Table, column: Column) -> str:
+    header = column.header
+    return f"{column.name} {header.problem or table.vocabulary.why_no_unit(header.role, header.unit_text)}"
+
+
+def missing_units(table: Table, columns: list[Column]) -> InputError:
+    causes = [why_no_unit(table, column) for column in columns]
+    if gauge := next((cause for cause in causes if "gauge" in cause), None):
+        return InputError(f"{gauge}, and state an absolute unit in the header")
+    options = " ".join(_unit_options(table, column) for column in columns)
+    explained = f", where {PLACEHOLDER}" if "UNIT" in options else ""
+    return InputError(f"{'; '.join(causes)}. State it in the header, or say {options}{explained}")
+
+
+def _unit_options(table: Table, column: Column) -> str:
+    header = column.header
+    if header.as_fraction:
+        return f"{column.option('solubility:mass fraction')} or {column.option('x:mass fraction')}"
+    if header.problem == SCALED:
+        return " or ".join(column.option(f"{header.key}:{text}") for text in _possible_scales(table, column))
+    return column.option(f"{header.key}:UNIT" if header.is_named else "UNIT", with_namesakes=True)
+
+
+def _possible_scales(table: Table, column: Column) -> list[str]:
+    """The two senses of a power of ten on a name, less one that gives an impossible density."""
+    factor, unit_text = column.header.unit_text.split(" ", 1)
+    senses = [f"{float(factor) ** power:g} {unit_text}" for power in (-1, 1)]
+    cells = np.array([value_of(number, POINT) for number in map(read_number, column.cells) if number])
+    possible = []
+    for text in senses:
+        unit = table.vocabulary.unit(column.header.role, text)
+        if unit and unit.si in DENSEST and cells.size:
+            typical = np.median(unit.apply(cells, cells)[0])
+            possible += [text] if _THINNEST < typical < DENSEST[unit.si] else []
+    return possible or senses
+
+
+def unsaved_formulas(columns: list[Column]) -> str:
+    """Why these columns lack numbers, if they hold formulas that were never calculated."""
+    ranges = []
+    for column in columns:
+        addresses = [cell.address for cell in column.cells if isinstance(cell, UnsavedFormula)]
+        if addresses:
+            ranges.append(addresses[0] if len(addresses) == 1 else f"{addresses[0]}:{addresses[-1]}")
+    remedy = "open the workbook in a spreadsheet program and save it again"
+    return f"{', '.join(ranges)} are formulas without saved values; {remedy}" if ranges else ""
+
+
+def unusable_kinds(table: Table) -> str:
+    """A sentence on the kinds of data in this table that cannot be used, or ""."""
+    columns = [column for column in table.spare() if column.header.unusable]
+    kinds = dict.fromkeys(f"{column.header.unusable} ({column.name})" for column in columns[:10])
+    return f"it holds {', '.join(kinds)}, which neither latticeos nor an installed plugin can use" if kinds else ""
+
+
+def nothing_to_read(table: Table, cause: str) -> NothingToRead:
+    """The error for a table in which no quantity was recognised."""
+    if kinds := unusable_kinds(table):
+        return NothingToRead(kinds)
+    if untitled := [column for column in table.columns if column.is_named_by_title and not column.header.role]:
+        option = untitled[0].option("QUANTITY:UNIT")
+        cause = f"no title says what the values under {untitled[0].name} are. Say it with {option}"
+        return NothingToRead(f"{cause}, where QUANTITY is one of {', '.join(role_names(table.vocabulary))}")
+    columns = [column for column in table.columns if column.number][:30]
+    empty = [f"{column.name} holds no numbers" for column in columns if column.header.is_numeric and column.is_empty]
+    seen = [f"{column.name} ({column.header.problem})" if column.header.problem else column.name for column in columns]
+    options = [naming(table, role) for role in ("T", "density") if not table.with_role(role)]
+    options = [option for option in options if "HEADER" not in option]
+    if not options:
+        unknown = [column.option("QUANTITY:UNIT") for column in table.spare()]
+        options = unknown if 0 < len(unknown) <= 3 else ['--column "HEADER=QUANTITY:UNIT"']
+    return NothingToRead(
+        f"{'; '.join([*empty, cause])}. The columns are {', '.join(seen)}. "
+        f"Say what they hold with {' '.join(options)}; the quantities are {', '.join(role_names(table.vocabulary))}"
+    )

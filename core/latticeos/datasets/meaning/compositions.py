@@ -1,0 +1,122 @@
+"""What the columns of fractions mean, where their headers alone do not say."""
+
+import re
+
+import attrs
+
+from ...errors import InputError
+from ..headers.fractions import PRIMES
+from ..headers.header import FRACTIONS, Header
+from ..headers.units import MASS_FRACTION, Unit
+from ..headers.unusable import OTHER_COMPOSITION
+from ..layout import Column, Table
+from .advice import NothingToRead
+
+TWO_LIQUIDS = "tie"  # as the boundary of a fraction
+LLE_TITLE = r"liquid\W{1,3}liquid|\bLLE\b|tie.lines?|mutual solub"
+_BASES = {
+    "mass": r"\b(?:mass|weight|wt\.?)[ -]?(?:frac|%|percent)|\bw/w\b",
+    "mole": r"\bmol(?:e|ar)?\.?[ -]?(?:frac|%|percent)",
+    "volume": r"\bvol(?:ume|\.)?[ -]?(?:frac|%|percent)",
+}
+
+
+def settle_compositions(table: Table) -> None:
+    """Give each column of fractions its final role and basis."""
+    _refuse_axes_of_a_figure(table)
+    _settle_mass_fractions(table)
+    fractions = [column for column in table.with_role(*FRACTIONS) if not column.is_empty]
+    if any(column.header.rank for column in fractions):  # a feed's composition gives way
+        for column in fractions:
+            column.header = column.header if column.header.rank else Header(column.header.name, problem="not needed")
+    fractions = [column for column in fractions if column.header.role]
+    if not fractions:
+        _refuse_other_compositions(table)
+    _settle_basis(table, fractions)
+    _settle_two_liquids(table, fractions)
+
+
+def _refuse_axes_of_a_figure(table: Table) -> None:
+    """Programs that digitise figures head every data set with X and Y."""
+    columns = [column for column in table.columns if column.number and column.header.role]
+    if {column.text for column in columns} == {"X", "Y"} and not any(column.header.is_named for column in columns):
+        raise NothingToRead(
+            "X and Y seem to be the axes of a digitised figure. Say what they show, with "
+            '--column "X=QUANTITY:UNIT" --column "Y=QUANTITY:UNIT", where QUANTITY is such as P, solubility or x'
+        )
+
+
+def _settle_mass_fractions(table: Table) -> None:
+    """A w may be a mixture's composition, or the solubility of a gas in a polymer. The other columns may show which."""
+    undecided = [column for column in table.columns if column.header.as_fraction and column.header.unit is None]
+    others = [column.header for column in table.columns if column not in undecided and not column.is_empty]
+    if any(header.role in ("solubility", "swelling") for header in others):
+        return
+    has_mixture_columns = any(header.is_value or header.role in FRACTIONS or header.boundary for header in others)
+    if has_mixture_columns or len(undecided) > 1 or table.says(r"cloud|bubble|\bVLE\b|" + LLE_TITLE):
+        for column in undecided:
+            if column.header.as_fraction and not column.header.is_named:
+                column.header = column.header.as_fraction
+
+
+def _refuse_other_compositions(table: Table) -> None:
+    for column in table.spare():
+        if column.header.unusable == OTHER_COMPOSITION and not table.with_role("solubility", "swelling"):
+            raise NothingToRead(
+                f"{column.name} is {OTHER_COMPOSITION}, which cannot be used; convert it to one of them"
+            )
+
+
+def _settle_basis(table: Table, fractions: list[Column]) -> None:
+    """A title or a footnote may say that x and y are mass fractions."""
+    unstated = [column for column in fractions if column.header.unit_text in ("", "%") and not _is_by_mass(column)]
+    if not unstated or any(map(_is_by_mass, fractions)):
+        return
+    texts = [row.text[:500] for row in table.section.skipped if not re.search("(?i)purit", row.text[:500])]
+    said = [
+        basis for basis, pattern in _BASES.items() if any(re.search(pattern, text, re.IGNORECASE) for text in texts)
+    ]
+    names = " and ".join(column.name for column in unstated)
+    if said == ["volume"]:
+        raise NothingToRead(f"its text says that {names} are volume fractions, which cannot be used")
+    if "mass" not in said:
+        return
+    if "mole" in said:
+        if any(
+            re.search(r"(?i)mole fractions?\W{1,3}[xy]\b|\b[xy]_?\w?\W[\w ]{0,20}mole frac", text) for text in texts
+        ):
+            return
+        options = (" ".join(column.option(f"{basis} fraction") for column in unstated) for basis in ("mole", "mass"))
+        raise InputError(
+            f"its text speaks of both mole and mass fractions. Say which {names} are: {' or '.join(options)}"
+        )
+    table.notes.append(f"{names}: read as mass fractions, as the text says")
+    for column in unstated:
+        assert column.header.unit is not None
+        column.header = attrs.evolve(column.header, unit=Unit(MASS_FRACTION, column.header.unit.scale))
+
+
+def _is_by_mass(column: Column) -> bool:
+    return column.header.unit is None or column.header.unit.si == MASS_FRACTION
+
+
+def _settle_two_liquids(table: Table, fractions: list[Column]) -> None:
+    """Make the first liquid's fraction x, and the second's y."""
+    marked = [column for column in fractions if column.header.side]
+    names = list(dict.fromkeys(column.header.side for column in marked))
+    if set(names) <= {"I", "II", *PRIMES}:
+        names.sort()
+    has_vapor = any(column.header.role == "y" for column in fractions)
+    if len(names) > 2 or (len(names) == 2 and has_vapor):
+        raise NothingToRead("it holds three coexisting phases, which cannot be used")
+    if set(names) == set(PRIMES) and not table.says(LLE_TITLE):
+        first, second = (next(column for column in marked if column.header.side == name) for name in names)
+        raise InputError(
+            f"{first.name} and {second.name} may be of a liquid and its vapour, or of two liquids. Say "
+            f"{first.option('x')} {second.option('y')}, or {first.option('x_I')} {second.option('x_II')}"
+        )
+    is_plain = len(names) == 1 and (has_vapor or (names[0] in ("I", "'") and not table.says(LLE_TITLE)))
+    for column in marked:
+        side = column.header.side
+        role = "y" if side == "II" or names.index(side) == 1 else "x"
+        column.header = attrs.evolve(column.header, role=role, side="", boundary="" if is_plain else TWO_LIQUIDS)

@@ -1,0 +1,203 @@
+"""A table of a binary mixture: phase boundaries, tie lines, and properties at a composition."""
+
+import re
+
+import attrs
+import numpy as np
+
+from ...errors import InputError
+from ..components import is_polymer_name
+from ..headers.units import MASS_FRACTION
+from ..series import Mask
+from .advice import NothingToRead, naming, unusable_kinds
+from .compositions import LLE_TITLE, TWO_LIQUIDS
+from .measurements import Measurement
+from .phases import phase_column, phases_in
+from .points import Points, States
+
+_SOLID_TITLE = r"solid\W{1,3}liquid|\bSLE\b|liquidus|freezing|hydrate|solubility of (?:the )?solid"
+_VLE_TITLE = r"vapou?r\W{1,3}liquid|liquid\W{1,3}vapou?r|\bVL+E\b|bubble|vapou?r pressure"
+# The words by which a column says what each row is.
+_TRANSITIONS = {
+    "bubble": r"b|bp|bub(?:ble)?\.?(?: point)?|vle?(?:\W+bp\W*)?|lv",
+    "dew": r"d|dp|dew(?: point)?|vle?\W+dp\W*",
+    "cloud": r"cp|cloud(?: point)?|lle?",
+    "": r"vlle?|llve?|sle?|slve?|c|crit(?:ical)?(?: point)?",
+}
+# The properties that are measured on a liquid under its own vapour.
+_AT_SATURATION = ("activity", "surface_tension")
+
+
+def read_mixture(points: Points) -> None:
+    _MixtureTable(points).read()
+
+
+class _MixtureTable:
+    def __init__(self, points: Points) -> None:
+        self.points = points
+        self.table = points.table
+        self.found = points.found
+        self.x = self.found.get("x")
+        self.y = self.found.get("y")
+        self.P = self.found.get("P") or self.found.get("vapor_pressure")
+        quantities = self.table.vocabulary.quantities
+        self.values = [each for each in points.values.values() if "x" in quantities[each.header.role].conditions]
+
+    def read(self) -> None:
+        fractions = [each for each in (self.x, self.y) if each]
+        if not fractions:
+            raise InputError(f"the points of a mixture need its composition; name that with {naming(self.table, 'x')}")
+        for each in fractions:
+            self.points.refuse((each.values < 0) | (each.values > 1), each, "is not a fraction between 0 and 1")
+        if self.table.says(_SOLID_TITLE) and not self.table.says(_VLE_TITLE) and not self.values:
+            raise NothingToRead("its title says that it holds equilibria with a solid, which cannot be used")
+        self._count_activity_and_fraction_alike()
+        basis = "mass" if fractions[0].unit == MASS_FRACTION else "mole"
+        self.table.notes.append(
+            f"x and y are {basis} fractions of the first component, from {fractions[0].column.name}"
+        )
+        pressures = [each for each in (self.P, self.found.get("dew_P"), self.found.get("cloud_P")) if each]
+        is_equilibrium = self._is_equilibrium()
+        self.points.attach_uncertainties([*self.values, *(pressures if is_equilibrium else ())])
+        if is_equilibrium:
+            self._add_equilibria()
+        for value in self.values:
+            with self.points.tolerating(value):
+                self._add_property(value)
+
+    def _count_activity_and_fraction_alike(self) -> None:
+        """An activity is the solvent's, so the solvent must be the first component."""
+        if self.x and "activity" in self.found and is_polymer_name(self.x.header.label):
+            for each in filter(None, (self.x, self.y)):
+                each.values = 1 - each.values
+            self.points.is_turned = True
+
+    def _is_equilibrium(self) -> bool:
+        """Whether T and P are those of a phase boundary, rather than only the state of the values beside them."""
+        if (
+            (self.x and self.y)
+            or "vapor_pressure" in self.found
+            or any(each.header.boundary for each in self.found.values())
+        ):
+            return True
+        if any(each.header.role not in _AT_SATURATION for each in self.values) or (self.values and not self.P):
+            return False
+        others = self.values or self.points.faults or unusable_kinds(self.table) or self.points.values
+        if others and self._is_a_grid():
+            if self.values:
+                return False
+            cause = next(map(str, self.points.faults.values()), "") or unusable_kinds(self.table)
+            raise NothingToRead(cause or f"{next(iter(self.points.values))} of a mixture cannot be used")
+        return True
+
+    def _is_a_grid(self) -> bool:
+        """Whether two of T, P and the composition often repeat. On a phase boundary any two fix the third."""
+        states = [each.values for each in (self.found.get("T"), self.P, self.x or self.y) if each]
+        if len(states) < 3:
+            return False
+        rows = np.unique(np.column_stack(states), axis=0)
+        return any(len(np.unique(np.delete(rows, left_out, axis=1), axis=0)) < 0.7 * len(rows) for left_out in range(3))
+
+    def _add_equilibria(self) -> None:
+        boundaries = {each.header.boundary for each in self.found.values()}
+        is_titled_lle = self.table.says(LLE_TITLE) and not self.table.says(_VLE_TITLE)
+        if TWO_LIQUIDS in boundaries or (is_titled_lle and self.x and self.y):
+            self._add_tie_lines()
+            return
+        for boundary in ("dew", "cloud"):
+            own = self.found.get(f"{boundary}_P") or self.found.get(f"{boundary}_T")
+            if own:
+                with self.points.tolerating(own):
+                    self._add_boundary(boundary, beside_bubble_points=self._has_plain_boundary())
+        if self._has_plain_boundary():
+            for boundary, rows in self._kinds_of_rows(boundaries, is_titled_lle).items():
+                self._add_boundary(boundary, rows, beside_bubble_points="dew" in boundaries)
+
+    def _has_plain_boundary(self) -> bool:
+        """Whether the plain T and P are a boundary of their own, and not the state of dew or cloud points."""
+        roles = {each.header.role for each in self.found.values() if each.header.boundary in ("dew", "cloud")}
+        return all(self.P if role == "P" else "T" in self.found for role in roles)
+
+    def _kinds_of_rows(self, boundaries: set[str], is_titled_lle: bool) -> dict[str, Mask | None]:
+        """Which rows are bubble, dew or cloud points. None stands for all."""
+        if kinds := self._kinds_in_a_column():
+            return kinds
+        if self.x is None:
+            if "bubble" in boundaries and "dew" not in boundaries:
+                raise InputError(f"bubble points need the liquid's composition; name it with {naming(self.table, 'x')}")
+            return {"bubble" if "dew" in boundaries else "dew": None}
+        if self.y is None and "bubble" not in boundaries and not self.table.says(_VLE_TITLE):
+            if is_titled_lle or self.table.says(r"cloud.point"):
+                return {"cloud": None}
+            if self.table.says(r"\bdew.(?:point|press|temp)"):
+                return {"dew": None}
+        if self.y and "dew" not in boundaries:
+            only_vapor = np.isnan(self.x.values) & np.isfinite(self.y.values)
+            return {"bubble": ~only_vapor, "dew": only_vapor}
+        return {"bubble": None}
+
+    def _kinds_in_a_column(self) -> dict[str, Mask | None]:
+        for column in self.table.with_role("", "phase"):
+            texts = [str(cell).lower() for cell in column.cells]
+            kinds = {
+                text: next((kind for kind, pattern in _TRANSITIONS.items() if re.fullmatch(pattern, text)), None)
+                for text in set(texts)
+            }
+            is_plain = any(len(text) > 1 and kind in ("dew", "cloud") for text, kind in kinds.items())
+            if None in kinds.values() or column.header.is_named or not (is_plain or {"b", "d"} == set(kinds)):
+                continue
+            self.points.used.add(column)
+            of_rows = np.array([kinds[text] for text in texts])
+            if (other := np.flatnonzero(of_rows == "")).size:
+                self.table.notes.append(f"skipped {self.table.at(*other)}: no bubble, dew or cloud point")
+            return {kind: of_rows == kind for kind in _TRANSITIONS if kind and kind in of_rows}
+        return {}
+
+    def _add_boundary(self, boundary: str, rows: Mask | None = None, *, beside_bubble_points: bool) -> None:
+        """Beside both bubble and dew points, x belongs to the former and y to the latter."""
+        T = self.points.temperature(f"{boundary}_T")
+        P = self.found.get(f"{boundary}_P") or self.P
+        composition = self.x or self.y
+        assert composition is not None
+        if boundary == "cloud":
+            self.points.add("cloud_point", self.found.get("cloud_T") or P or T, States(T, P, x=composition, rows=rows))
+            return
+        if P is None:
+            raise self.points.needs_pressure(composition)
+        has_both = self.x and self.y and not beside_bubble_points
+        if boundary == "bubble":
+            states = States(T, P, x=composition, also={"y": self.y if has_both else None}, rows=rows)
+        else:
+            states = States(T, P, y=self.y or composition, also={"x": self.x if has_both else None}, rows=rows)
+        self.points.add(f"{boundary}_pressure", P, states)
+
+    def _add_tie_lines(self) -> None:
+        T = self.points.temperature()
+        value = self.x or self.y
+        assert value is not None
+        if self.P is None:
+            raise self.points.needs_pressure(value)
+        if self.x and self.y:  # a row may give one liquid only
+            value = attrs.evolve(value, values=np.where(np.isnan(self.x.values), self.y.values, self.x.values))
+        self.points.add("tie_line", value, States(T, self.P, also={"x": self.x, "y": self.y}))
+
+    def _add_property(self, value: Measurement) -> None:
+        row = self.table.vocabulary.quantities[value.header.role]
+        side = value.header.side
+        if self.x and self.y and not side and "phase" in row.conditions:
+            if row.name == "density":
+                options = " or ".join(value.column.option(f"{each}_density") for each in ("liquid", "vapor"))
+                raise InputError(f"say of which phase {value.column.name} is: {options}")
+            side = "liquid"
+        composition = (self.y if side == "vapor" else self.x) if self.x and self.y else self.x or self.y
+        if self.P is None and ("P" in row.needs or row.needs_one_of):
+            raise self.points.needs_pressure(value)
+        states = States(self.points.temperature(), x=composition, also={"P": self.P})
+        if "P" in row.needs or row.needs_one_of:
+            states = attrs.evolve(states, P=self.P)
+        if "phase" in row.conditions and side:
+            states = attrs.evolve(states, phases=np.full(len(value.values), side))
+        elif "phase" in row.conditions and (column := phase_column(self.table)):
+            self.points.used.add(column)
+            states = attrs.evolve(states, phases=phases_in(self.table, column))
+        self.points.add(row.name, value, states)

@@ -1,0 +1,108 @@
+"""The phase of each row, and rows that leave the two-phase region."""
+
+import re
+
+import attrs
+import numpy as np
+
+from ...errors import InputError
+from ...units import plain_text
+from ..cells.numbers import POINT, read_number, value_of
+from ..headers.header import SIDES, Header
+from ..layout import Column, Table
+from .points import NOT_A_FLUID, Phases
+
+_PHASES = {
+    "liquid": r"l|liq\.?|(?:sat(?:urated|\.)? |compressed |subcooled )?liquid|subcooled|melt|rubber|rubbery",
+    "vapor": r"v|g|vap\.?|(?:sat(?:urated|\.)? |superheated )?(?:vapou?r|gas|steam)|superheated",
+    "": r"|-+|sc|scf|fluid|super ?critical.*|undefined|unknown|n/?a",
+    NOT_A_FLUID: (
+        r"s|solid|crystal.*|ice|glass|glassy|two ?-?phase|2 ?-?phase|l ?[+/-] ?v|"
+        r"liquid ?(?:and|[+/-]) ?vapou?r|vapou?r ?(?:and|[+/-]) ?liquid"
+    ),
+}
+
+
+def phase_column(table: Table) -> Column | None:
+    columns = table.with_role("phase")
+    return next((column for column in columns if column.header.is_named), columns[0] if columns else None)
+
+
+def phases_in(table: Table, column: Column) -> Phases:
+    meanings = {}
+    for cell in dict.fromkeys(column.cells):
+        text = plain_text(str(cell)).lower().replace("_", " ").rstrip(".")
+        meanings[cell] = next((phase for phase, pattern in _PHASES.items() if re.fullmatch(pattern, text)), None)
+        if meanings[cell] is None:
+            has_no_phases = not any(_names_a_phase(str(other)) for other in column.cells)
+            raise InputError(
+                f"{table.at(column.cells.index(cell))}: {str(cell)[:40]!r} is not a phase; write liquid, vapor, "
+                "supercritical or solid" + (f", or say {column.option('skip')}" if has_no_phases else "")
+            )
+    return np.array([meanings[cell] for cell in column.cells], dtype="U6")
+
+
+def _names_a_phase(text: str) -> bool:
+    return any(re.fullmatch(pattern, text.lower()) for phase, pattern in _PHASES.items() if phase)
+
+
+def split_at_the_dome(table: Table) -> list[Table]:
+    """Part a table along an isochore or the like into its saturated rows and its rows of one phase.
+
+    In the latter, the WebBook repeats the one state under both phases, and REFPROP leaves their columns empty.
+    """
+    densities = {column.header.side: column for column in reversed(table.with_role("density"))}
+    liquid, vapor = (densities.get(side) for side in SIDES)
+    if liquid is None or vapor is None:
+        return [_without_two_phase_rows(table)]
+    quality = next(iter(table.with_role("quality")), None)
+    has_plain = "" in densities and quality is not None
+    single = []
+    for row, (ours, theirs) in enumerate(zip(liquid.cells, vapor.cells, strict=True)):
+        is_repeated = ours == theirs and read_number(ours) is not None
+        lacks_one = not (read_number(ours) and read_number(theirs))
+        if (is_repeated or (has_plain and lacks_one)) and not (quality and _is_a_fraction(quality, row)):
+            single.append(row)
+    if quality is None and len(single) < 2:  # one such row is the critical point
+        return [table]
+    saturated = table.only_rows(sorted(set(range(len(table.lines))) - set(single)))
+    one_phase = attrs.evolve(table.only_rows(single), is_single_phase=True)
+    for column in saturated.columns if has_plain else ():
+        if column.header.is_value and not column.header.side and column.header.role in _sided_roles(table):
+            column.header = Header(column.header.name, problem="that of both phases together")
+    one_phase.columns = [_of_one_phase(column, has_plain) for column in one_phase.columns]
+    if single:
+        one_phase.notes.append(f"{table.at(*single)} lie outside the two-phase region, and were read as one phase")
+    return [part for part in (saturated, one_phase) if part.lines]
+
+
+def _sided_roles(table: Table) -> set[str]:
+    return {"cv", "cp", "speed_of_sound", "Z", *(header.role for header in table.headers if header.side)}
+
+
+def _of_one_phase(column: Column, has_plain: bool) -> Column:
+    header = column.header
+    if header.side == "vapor" or (header.side and has_plain) or (header.is_value and column.is_empty):
+        return attrs.evolve(column, header=Header(header.name), cells=[""] * len(column.cells))
+    role = "P" if header.role == "vapor_pressure" else header.role
+    return attrs.evolve(column, header=attrs.evolve(header, role=role, side="", saturated=False))
+
+
+def _without_two_phase_rows(table: Table) -> Table:
+    """The density of liquid and vapour together is no state of a fluid."""
+    qualities = [column for column in table.with_role("quality") if re.search(r"[(\[/]|(?i:vapo)", column.text)]
+    wet = [row for row in range(len(table.lines)) if qualities and 0 < _number(qualities[0], row) < 1]
+    if not wet or any(header.side for header in table.headers):
+        return table
+    dry = table.only_rows(sorted(set(range(len(table.lines))) - set(wet)))
+    dry.notes.append(f"skipped {table.at(*wet)}: liquid and vapour together")
+    dry.is_single_phase = True
+    return dry
+
+
+def _is_a_fraction(column: Column, row: int) -> bool:
+    return 0 <= _number(column, row) <= 1
+
+
+def _number(column: Column, row: int) -> float:
+    return value_of(read_number(column.cells[row]), POINT)

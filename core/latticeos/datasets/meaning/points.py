@@ -1,0 +1,152 @@
+"""From measured columns to series: what every kind of table needs."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ..headers.units import MASS_FRACTION
+from ..layout import Column, Table
+from ..series import Mask, Series
+from .advice import naming, one_for_all_rows
+from .measurements import Measured, Measurement, is_extra
+from .uncertainties import attach_uncertainties
+
+Phases = NDArray[np.str_]
+NOT_A_FLUID = "other"  # as a phase
+
+_TOLERATED_GAPS = 0.3  # the share of rows that may lack T or P before that looks like a fault of the layout
+_STATE_NAMES = {"T": "temperature", "P": "pressure", "rho": "density", "x": "x", "y": "y"}
+
+
+@attrs.frozen
+class States:
+    """Where the points of a series were measured. Each state that is given must be known in a row that is kept."""
+
+    T: Measurement
+    P: Measurement | None = None
+    rho: Measurement | None = None
+    x: Measurement | None = None
+    y: Measurement | None = None
+    also: dict[str, Measurement | None] = attrs.Factory(dict)  # states that a point may lack
+    phases: Phases | None = None
+    rows: Mask | None = None  # the only ones that are meant
+
+    @property
+    def needed(self) -> dict[str, Measurement]:
+        return {name: state for name in _STATE_NAMES if (state := getattr(self, name))}
+
+
+class Points:
+    """Gathers the series of one table, the columns that they use, and the faults of those that are left out."""
+
+    def __init__(self, table: Table, measured: Measured, molar_mass: float | None) -> None:
+        self.table = table
+        self.found = measured.found
+        self.faults = measured.faults
+        self.molar_mass = molar_mass if molar_mass != math.inf else None
+        self.series: list[Series] = []
+        self.named: set[str] = set()
+        self.used: set[Column] = set()
+        self.is_turned = False  # the fractions are now those of the component that the headers do not name
+
+    @property
+    def values(self) -> dict[str, Measurement]:
+        """The columns that are not states."""
+        return {key: each for key, each in self.found.items() if each.header.is_value}
+
+    def temperature(self, *keys: str) -> Measurement:
+        for key in (*keys, "T"):
+            if key in self.found:
+                return self.found[key]
+        remedies = f"Name it with {naming(self.table, 'T')}, or {one_for_all_rows('T')}"
+        raise InputError(f"no column of temperature was recognised. {remedies}")
+
+    def needs_pressure(self, value: Measurement, otherwise: str = "") -> InputError:
+        by_name = f"name its column with {naming(self.table, 'P')}, or " if self.table.spare() else ""
+        return InputError(f"{value.column.name} needs a pressure: {by_name}{one_for_all_rows('P')}{otherwise}")
+
+    def attach_uncertainties(self, values: list[Measurement]) -> None:
+        self.used |= attach_uncertainties(self.table, values)
+
+    @contextlib.contextmanager
+    def tolerating(self, value: Measurement) -> Iterator[None]:
+        """A fault of an extra column leaves out that column alone."""
+        try:
+            yield
+        except InputError as error:
+            if not is_extra(self.table, value.header):
+                raise
+            self.faults[value.column] = error
+
+    def add(self, quantity: str, value: Measurement, states: States) -> None:
+        """Add the usable rows as points."""
+        keep = self._usable(quantity, value, states)
+        given = {name: state for name, state in (states.also | states.needed).items() if state}
+        self.used |= {value.column, *(state.column for state in given.values())}
+        if value.header.is_named:
+            self.named.add(quantity)
+        if not keep.any():
+            return
+        arrays: dict[str, Any] = {"phase": None if states.phases is None else states.phases[keep]}
+        for name, state in given.items():
+            arrays[f"{name}_mass" if state.unit == MASS_FRACTION else name] = state.values[keep]
+        row = self.table.vocabulary.quantities[quantity]
+        errors = np.where(value.errors > 0, value.errors, np.nan)[keep]
+        if quantity in ("tie_line", "cloud_point"):  # the series finds its value among its states
+            series = Series(quantity, row=row, **arrays)
+            is_that_value = np.array_equal(series.value, value.values[keep])
+            self.series.append(attrs.evolve(series, uncertainty=errors) if is_that_value else series)
+        else:
+            values = value.values[keep]
+            self.series.append(Series(quantity, value=values, unit=value.unit, uncertainty=errors, row=row, **arrays))
+
+    def add_constant(self, value: Measurement) -> None:
+        """Add a value that has no state, as a critical temperature."""
+        self.refuse(value.values <= 0, value, "is not positive")
+        distinct = np.unique(value.values[np.isfinite(value.values)])
+        self.series.append(Series(value.header.role, value=distinct, unit=value.unit))
+        self.used.add(value.column)
+
+    def _usable(self, quantity: str, value: Measurement, states: States) -> Mask:
+        is_signed = self.table.vocabulary.quantities[quantity].is_signed
+        self.refuse(states.T.values <= 0, states.T, "is not above absolute zero; check the unit")
+        if states.P:
+            self.refuse(states.P.values < 0, states.P, "is negative; pressures must be absolute")
+        lowest = -1e100 if is_signed else 0
+        self.refuse((value.values < lowest) | (value.values > 1e100), value, "is out of range")
+
+        reasons = {"no number": np.isnan(value.values)}
+        if not is_signed and quantity != "tie_line":
+            reasons["the value is zero"] = value.values == 0
+        reasons |= {f"no {_STATE_NAMES[name]}": ~np.isfinite(state.values) for name, state in states.needed.items()}
+        if states.phases is not None:
+            reasons["not one fluid phase"] = states.phases == NOT_A_FLUID
+        if states.P and quantity not in ("density", "swelling"):  # polymer tables start at P = 0
+            reasons["the pressure is zero"] = states.P.values == 0
+        keep = np.ones(len(value.values), dtype=bool) if states.rows is None else states.rows.copy()
+        for reason, rows in reasons.items():
+            skipped = np.flatnonzero(rows & keep)
+            state = {"no temperature": states.T, "no pressure": states.P}.get(reason)
+            if state and skipped.size > max(1, _TOLERATED_GAPS * keep.sum()) and not _is_written_each_time(state):
+                raise InputError(f"there is {reason} at {self.table.at(*skipped)}; fill it in on every row")
+            if skipped.size:
+                self.table.notes.append(f"skipped {value.column.name} at {self.table.at(*skipped)}: {reason}")
+            keep &= ~rows
+        return keep
+
+    def refuse(self, rows: Mask, measurement: Measurement, cause: str) -> None:
+        if rows.any():
+            row = int(rows.argmax())
+            column = measurement.column
+            raise InputError(f"{self.table.at(row)}: {column.cells[row]} under {column.name} {cause}")
+
+
+def _is_written_each_time(state: Measurement) -> bool:
+    """Whether the same value stands in two rows running. Then an empty cell does not mean "as above"."""
+    return bool((np.diff(state.values) == 0).any())

@@ -1,0 +1,219 @@
+"""A table of one substance: a saturation curve, or states of a single phase."""
+
+import attrs
+import numpy as np
+
+from ...errors import InputError
+from ...quantities import MOLAR_DENSITY
+from ..checks.saturation import follows_saturation, saturated_branch
+from ..headers.header import SIDES
+from ..layout.table import SATURATED_TITLE
+from .advice import NothingToRead, nothing_to_read, unusable_kinds
+from .measurements import Measurement
+from .phases import phase_column, phases_in
+from .points import Phases, Points, States
+
+_CONSTANT_DENSITY = 2e-3  # the relative scatter within which densities are those of an isochore
+
+
+def read_pure(points: Points) -> None:
+    critical = [each for each in points.values.values() if each.header.role.startswith("critical")]
+    if len(critical) < len(points.values) or "P" in points.found:
+        _PureTable(points).read()
+    for constant in critical:
+        points.add_constant(constant)
+
+
+class _PureTable:
+    def __init__(self, points: Points) -> None:
+        self.points = points
+        self.table = points.table
+        self.T = points.temperature()
+        self.P = points.found.get("P") or points.found.get("vapor_pressure")
+        values = {key: each for key, each in points.values.items() if not key.startswith("critical")}
+        self.basic = {key: each for key, each in values.items() if self.table.vocabulary.is_basic(each.header.role)}
+        self.extras = [each for key, each in values.items() if key not in self.basic]
+        # Whether the pressures trace a vapour-pressure curve; None where there are too few to tell.
+        self.traces_curve = (
+            follows_saturation(self.T.values, self.P.values) if self.P and self.P.column.number else False
+        )
+        self.is_titled_saturated = self.table.says(SATURATED_TITLE)
+        self.is_saturated = False
+
+    def read(self) -> None:
+        self.is_saturated = not self.table.is_single_phase and self._decide_if_saturated()
+        if self.is_saturated and self.P and "vapor_pressure" not in self.basic:
+            self.basic = {"vapor_pressure": self.P} | self.basic
+        self.points.attach_uncertainties([*self.basic.values(), *self.extras])
+        for key, value in self.basic.items():
+            if key == "vapor_pressure":
+                self.points.add(key, value, States(self.T, P=value))
+            elif value.header.role == "density":
+                self._add_density(value)
+            else:
+                self._add_property(value)
+        for value in self.extras:
+            with self.points.tolerating(value):
+                self._add_property(value)
+
+    @property
+    def _headers_say_saturated(self) -> bool:
+        found = self.points.found
+        return (
+            any(each.header.saturated for each in found.values())
+            or ("vapor_pressure" in found and "P" not in found)
+            or any(found[key].header.is_named for key in ("liquid_density", "vapor_density") if key in found)
+            or self._has_both_phases
+        )
+
+    @property
+    def _has_both_phases(self) -> bool:
+        return {"liquid_density", "vapor_density"} <= self.basic.keys()
+
+    def _decide_if_saturated(self) -> bool:
+        is_said = self._headers_say_saturated or self.is_titled_saturated
+        density = self.basic.get("density")
+        if self.P is None:
+            return self._saturated_without_pressure(density, is_said)
+        if not self.basic:
+            return self._pressure_is_the_value(self.P, is_said)
+        if "vapor_pressure" in self.basic:
+            return "P" not in self.points.found  # else compressed states, with the vapour pressure beside them
+        if density and density.header.is_named:
+            return False
+        if density and not is_said:
+            self._ask_if_saturated(self.P, density)
+            return False
+        if self.traces_curve and not is_said:
+            self.table.notes.append(f"{self.P.column.name} rises as a vapour pressure, and was read as one")
+        return bool(self.traces_curve) or (self.traces_curve is None and is_said) or self._headers_outrank(self.P)
+
+    def _headers_outrank(self, P: Measurement) -> bool:
+        """A few points far apart fit no simple curve. Headers that say "saturated" hold if P rises with T at all."""
+        if self._has_both_phases:
+            liquid, vapor = (self.basic[f"{side}_density"].values for side in SIDES)
+            if np.isfinite(liquid + vapor).mean() > 0.5:
+                return P.column.number > 0
+        known = np.isfinite(self.T.values + P.values)
+        in_order = P.values[known][np.argsort(self.T.values[known])]
+        rises = len(set(self.T.values[known])) > 1 and bool((np.diff(in_order) > 0).all())
+        return rises and any(each.header.saturated for each in self.points.found.values())
+
+    def _saturated_without_pressure(self, density: Measurement | None, is_said: bool) -> bool:
+        if density and not is_said:
+            is_on_isochores = len(np.unique(density.values)) <= len(density.values) / 2
+            if "cv" in self.basic or (is_on_isochores and any(map(self._takes_density, self.extras))):
+                return False
+            raise self.points.needs_pressure(density, self._if_saturated(density))
+        if density and "cv" in self.basic and not self._headers_say_saturated:
+            return False
+        if not is_said and (self.basic or any(each.header.side for each in self.extras)):
+            self.table.notes.append(
+                'with no pressure, the states were taken as saturated; else give it with --column "P=VALUE UNIT"'
+            )
+            return True
+        return is_said
+
+    def _if_saturated(self, value: Measurement) -> str:
+        """The options for a value without a pressure, unless the rows have phases of their own."""
+        if phase_column(self.table):
+            return '; if the states are saturated, write "sat" in the header'
+        options = " or ".join(value.column.option(f"{side}_{value.header.role}") for side in SIDES)
+        return f"; if it is that of a saturated phase, say {options}"
+
+    def _pressure_is_the_value(self, P: Measurement, is_said: bool) -> bool:
+        """Whether a plain P, with no basic quantity beside it, is a vapour pressure."""
+        if any(each.header.is_named and not each.header.side for each in self.extras):
+            return False
+        has_other_columns = self.extras or self.points.faults or self.table.spare()
+        if self.traces_curve or (self.traces_curve is None and (is_said or not has_other_columns)):
+            return True
+        if self.extras:
+            return False
+        if self.points.faults:
+            raise NothingToRead(str(next(iter(self.points.faults.values()))))
+        cause = "T and P do not trace a vapour-pressure curve"
+        if P.column.number and not self.table.spare() and not unusable_kinds(self.table):
+            cause += f" (if they do: {P.column.option('vapor_pressure')})"
+        raise nothing_to_read(self.table, cause)
+
+    def _ask_if_saturated(self, P: Measurement, density: Measurement) -> None:
+        varies = np.nanstd(density.values) > _CONSTANT_DENSITY * np.nanmean(density.values)
+        if self.traces_curve and varies and not any(column.number for column in self.table.with_role("phase")):
+            sides = [side] if (side := saturated_branch(P.values, density.values)) else SIDES
+            options = " or ".join(density.column.option(f"{side}_density") for side in sides)
+            raise InputError(
+                f"the pressures rise as vapour pressures do. If these are saturated states, say {options}; "
+                f"if not, {density.column.option('density')}"
+            )
+
+    def _add_density(self, value: Measurement) -> None:
+        phases = self._phases(value)
+        if self.is_saturated:
+            for side in SIDES:
+                # A saturated density has its phase in its name. The liquid's turn also notes the solid rows.
+                rows = phases == side if side == "vapor" else phases != "vapor"
+                states = States(self.T, phases=np.where(phases == side, "", phases), rows=rows)
+                self.points.add(f"{side}_density", value, states)
+        elif self.P:
+            self.points.add("density", value, States(self.T, self.P, phases=phases))
+        elif value.header.side:
+            raise self.points.needs_pressure(value)
+
+    def _add_property(self, value: Measurement) -> None:
+        row = self.table.vocabulary.quantities[value.header.role]
+        if "x" in row.needs:
+            raise InputError(f"{value.column.name} is a mixture's {row.label}, and needs a column of composition")
+        if row.is_basic and value.unit == row.mass_unit and self.points.molar_mass is None:
+            self.table.notes.append(f"skipped {value.column.name}: it needs a molar mass; name the fluid")
+            self.points.used.add(value.column)
+            return
+        phases = self._phases(value) if "phase" in row.conditions else None
+        states = States(self.T, phases=phases)
+        if "P" in row.needs or (row.needs_one_of and not self.is_saturated):
+            states = self._at_pressure_or_density(value, states)
+        elif "P" in row.conditions and not self.is_saturated:
+            states = attrs.evolve(states, also={"P": self.P})
+        self.points.add(row.name, value, states)
+
+    def _takes_density(self, value: Measurement) -> bool:
+        return "rho" in self.table.vocabulary.quantities[value.header.role].conditions
+
+    def _at_pressure_or_density(self, value: Measurement, states: States) -> States:
+        if self.P:
+            return attrs.evolve(states, P=self.P)
+        density = self.basic.get("density")
+        if density is None or not self._takes_density(value):
+            may_be_saturated = "P" not in self.table.vocabulary.quantities[value.header.role].needs
+            raise self.points.needs_pressure(value, self._if_saturated(value) if may_be_saturated else "")
+        if density.unit != MOLAR_DENSITY:
+            if self.points.molar_mass is None:
+                raise InputError(
+                    f"{value.column.name} at a mass density needs a molar mass; name the fluid with --fluid"
+                )
+            density = attrs.evolve(density, values=density.values * (1 / self.points.molar_mass), unit=MOLAR_DENSITY)
+        return attrs.evolve(states, rho=density)
+
+    def _phases(self, value: Measurement) -> Phases:
+        count = len(value.values)
+        if value.header.side:
+            return np.full(count, value.header.side)
+        column = phase_column(self.table)
+        phases = phases_in(self.table, column) if column else np.full(count, "", dtype="U6")
+        if column:
+            self.points.used.add(column)
+        if not self.is_saturated or not ((phases == "") & np.isfinite(value.values)).any():
+            return phases
+        if column and any(column.cells):
+            raise InputError(f"{value.column.name} is of saturated states, but not every row says of which phase")
+        return np.full(count, self._only_saturated_phase(value))
+
+    def _only_saturated_phase(self, value: Measurement) -> str:
+        sides = [side for side in SIDES if f"{side}_density" in self.basic]
+        if "density" in self.basic:
+            sides = [saturated_branch(self.P.values, self.basic["density"].values)] if self.P else []
+        if len(sides) != 1 or not sides[0]:
+            options = " or ".join(value.column.option(f"{side}_{value.header.role}") for side in SIDES)
+            raise InputError(f"say of which saturated phase {value.column.name} is: {options}")
+        self.table.notes.append(f"{value.column.name} was read as that of the saturated {sides[0]}")
+        return sides[0]

@@ -1,0 +1,28 @@
+"""A table of a gas in a polymer."""
+
+import attrs
+
+from ...errors import InputError
+from ...quantities import Kind
+from .points import Points, States
+
+SORPTION = ("solubility", "swelling")
+
+
+def read_sorption(points: Points) -> None:
+    quantities = points.table.vocabulary.quantities
+    rows = {each: quantities[each.header.role] for each in points.values.values()}
+    values = [each for each, row in rows.items() if Kind.SORPTION in row.kinds and "x" not in row.needs]
+    T = points.temperature()
+    P = points.found.get("P") or points.found.get("vapor_pressure")
+    if P is None:
+        raise points.needs_pressure(values[0])
+    points.attach_uncertainties(values)
+    for value in values:
+        if value.unit == "mol/kg":
+            if points.molar_mass is None:
+                raise InputError(f"{value.column.name} needs the molar mass of the gas; name the gas with --fluid")
+            mass = points.molar_mass
+            value = attrs.evolve(value, values=value.values * mass, errors=value.errors * mass, unit="kg/kg")
+        with points.tolerating(value):
+            points.add(value.header.role, value, States(T, P))
