@@ -82,10 +82,11 @@ def fit(
     is_caloric_model = any(spec.caloric for spec in subject.table.specs.values())
     freed = [subject.table.resolve(name) for name in listed(free)]
     compared, notes = gather(subject, chosen, weights, is_caloric_model=is_caloric_model, freed=freed)
-    inherited = subject.values | _inherited(subject, start)
+    started = _inherited(subject, start)
+    inherited = subject.values | started
+    named = [subject.table.resolve(name) for name in (*listed(fixed), *(start if isinstance(start, Mapping) else ()))]
     if isinstance(subject, PropertySubject):
-        stated = [*inherited, *listed(fixed), *(start if isinstance(start, Mapping) else ())]
-        subject, compared, notes = _without_unknown_properties(subject, compared, notes, stated)
+        subject, compared, notes = _without_unknown_properties(subject, compared, notes, [*inherited, *named])
     points = compared.select(compared.weight > 0)
     plan = make_plan(
         subject,
@@ -97,7 +98,7 @@ def fit(
         has_caloric_data=_has_caloric_data(subject, points),
         resting=subject.resting(points),
     )
-    plan = without_stale_values(plan, [*named, *_inherited(subject, start)])
+    plan = without_stale_values(plan, [*named, *started])
     if len(points) < len(plan.free):
         counted = "1 point" if len(points) == 1 else f"{len(points)} points"
         raise InputError(
@@ -122,7 +123,7 @@ def _without_unknown_properties(
     subject: PropertySubject, points: Points, notes: list[str], stated: Collection[str]
 ) -> tuple[Subject, Points, list[str]]:
     """Leave out each plugin's property that does not count, and lacks a value by which it could be compared."""
-    known = {*map(subject.table.resolve, stated), *subject.table.defaults}
+    known = {*stated, *subject.table.defaults}
     idle = [name for name in points.names if not points.columns[name].weight.any()]
     unknown = [name for name in idle if set(subject.parameters_for(name)) - known]
     notes = [note for note in notes if note not in map(only_compared, unknown)]
