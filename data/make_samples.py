@@ -1,4 +1,4 @@
-"""Write the pure-fluid files of data/samples/ from CoolProp. They are computed values, not measurements."""
+"""Write the pure-fluid files of data/samples/ and of an example from CoolProp. They are not measurements."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from CoolProp import CoolProp as coolprop
 from latticeos.files import write_atomically
 
 SAMPLES = Path(__file__).parent / "samples"
+VISCOSITIES = Path(__file__).parents[1] / "docs" / "examples" / "latticeos-viscosity" / "propane.csv"
 
 
 def saturated(fluid: str, key: str, T: float, quality: int) -> float:
@@ -59,6 +60,20 @@ def methanol() -> list[str]:
     return lines
 
 
+def propane_viscosity() -> list[str]:
+    """Gas, liquid and supercritical states, for the example plugin."""
+    version = coolprop.get_global_param_string("version")
+    correlation = coolprop.get_fluid_param_string("Propane", "BibTeX-VISCOSITY")
+    lines = [f"# Viscosity of propane; computed with CoolProp {version} ({correlation})"]
+    lines.append("T (K),P (MPa),viscosity (mPa s)")
+    for T in range(200, 451, 50):
+        lines += [
+            f"{T},{P},{1e3 * coolprop.PropsSI('V', 'T', T, 'P', P * 1e6, 'Propane'):.4g}" for P in (0.1, 1, 3, 10, 30)
+        ]
+    return lines
+
+
 if __name__ == "__main__":
     for name, lines in (("methane.csv", methane()), ("water.txt", water()), ("methanol.csv", methanol())):
         write_atomically(SAMPLES / name, "\n".join(lines) + "\n")
+    write_atomically(VISCOSITIES, "\n".join(propane_viscosity()) + "\n")

@@ -10,7 +10,7 @@ from latticeos.cli import main
 from plugin_api.authoring import install, run_python, write_distribution
 
 SAMPLES = Path(__file__).parents[2] / "data" / "samples"
-KINDS = ["classical", "correction", "entropy", "transform"]
+KINDS = ["classical", "correction", "entropy", "transform", "property", "objective", "reader", "command"]
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_each_scaffold_installs_and_passes_its_own_tests(tmp_path):
         tmp_path / "site", "-m", "pytest", "-q", "-W", "error", *tests, PYTEST_DISABLE_PLUGIN_AUTOLOAD="1"
     )
     assert done.returncode == 0, done.stdout
-    assert "8 passed" in done.stdout
+    assert "16 passed" in done.stdout
     assert "latticeos check --model sl+my_entropy" in (projects[2] / "README.md").read_text()
 
 
@@ -76,6 +76,14 @@ def test_new_plugin_refuses_a_name_that_would_not_work(tmp_path, capsys, name):
     assert main(["new-plugin", name, "--directory", str(tmp_path)]) == 2
     assert "name" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [("property", "cp"), ("objective", "lee"), ("reader", "xlsx"), ("command", "fit_many")]
+)
+def test_new_plugin_refuses_a_name_that_its_kind_has_already(tmp_path, capsys, kind, name):
+    assert main(["new-plugin", name, "--kind", kind, "--directory", str(tmp_path)]) == 2
+    assert "is taken" in capsys.readouterr().err
 
 
 def test_new_plugin_overwrites_nothing(tmp_path, monkeypatch, capsys):
