@@ -1,5 +1,7 @@
 """Every built-in quantity gives back the parameters from which its data were made, and counts when it should."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import attrs
 import numpy as np
 import pytest
@@ -144,6 +146,16 @@ def test_optional_points_move_neither_the_fit_nor_the_weights_of_the_others():
     assert lo.fit("sl", more).parameters == lo.fit("sl", firm).parameters
     by_point = {"weights": {"vapor_pressure": np.arange(1.0, 7)}}
     assert lo.fit("sl", more, **by_point).parameters == lo.fit("sl", firm, **by_point).parameters
+
+
+def test_a_journal_resumes_when_more_of_a_file_is_read_but_does_not_count(tmp_path):
+    basic = saturation_data(true_fluid("sl"), T_SAT)
+    extra = from_arrays(T=T_SAT, enthalpy_of_vaporization=np.linspace(15e3, 7e3, 6))
+    as_read = lo.Dataset(with_extras_optional((basic + extra).series.values()))
+    with ThreadPoolExecutor(1) as executor:
+        fits = lo.fit_many([basic], "sl", executor=executor, journal=tmp_path / "journal")
+        fits += lo.fit_many([as_read, basic + extra], "sl", executor=executor, journal=tmp_path / "journal")
+    assert [fit.resumed for fit in fits] == [False, True, False]
 
 
 def test_a_weight_without_effect_and_data_without_a_prediction_are_named():

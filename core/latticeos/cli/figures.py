@@ -30,8 +30,12 @@ def fit_panels(results: Sequence["FitResult"]) -> list[Panel]:
     panels = _diagrams(subjects, best.data)
     shown = {name for names in panels.values() for name in names}
     others = [name for name in drawable(best.fluid, best.data) if name not in shown]
-    comparable = [name for name in others if all(name in result.deviations for result in results)]
+    comparable = [name for name in others if all(_is_solved(result, name) for result in results)]
     return [*panels, *(partial(plot.measurements, subjects, best.data, name) for name in comparable)]
+
+
+def _is_solved(result: "FitResult", quantity: str) -> bool:
+    return bool(np.isfinite(result.aard.get(quantity, np.nan)))
 
 
 def _diagrams(subjects: Sequence[Any], data: "Dataset") -> dict[Panel, tuple[str, ...]]:

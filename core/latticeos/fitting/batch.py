@@ -15,7 +15,7 @@ from ..models import Model
 from ..models import model as compose
 from ..models.mixtures import Mixture
 from ..plugin_api.registry import Registry
-from .batch_jobs import BatchFit, FitJob, Report, describe, key_of, run_fit
+from .batch_jobs import BatchFit, FitJob, Report, describe, key_of, key_without_optional, run_fit
 from .batch_journal import Journal
 from .batch_workers import Task, on_executor, on_local_processes
 from .entry import fit
@@ -96,6 +96,9 @@ def fit_many(
         try:
             settings = {**shared_options(subject.table), **jobs[index].options}
             key = key_of(model, data, subject, settings)
+            if book.finished and key not in book.finished:
+                earlier = key_without_optional(model, data, subject, settings)
+                key = earlier if earlier and earlier in book.finished else key
         except LatticeosError as error:
             refuse(index, error)
             continue

@@ -27,8 +27,11 @@ from ..plugin_api.parameters import Parameter
 from ..plugin_api.registry import Registry
 from ..quantities import FRACTIONS
 from .entry import fit
+from .known_constants import firm_part
+from .objectives import LEAST_SQUARES, find_objective
 from .plan import typical_value
 from .subjects import Fitted, PolymerSubject, Subject, subject_of
+from .weighting import gather
 
 Report: TypeAlias = dict[str, Any]  # plain JSON values, so that a journal holds no code
 
@@ -145,6 +148,23 @@ def key_of(model: Model | Fitted, data: Dataset, subject: Subject, options: Mapp
     if subject.core is not subject:
         shaping.append(_declarations(subject.table.specs))
     return hashlib.sha256(json.dumps(_identity(shaping)).encode()).hexdigest()
+
+
+def key_without_optional(
+    model: Model | Fitted, data: Dataset, subject: Subject, options: Mapping[str, Any]
+) -> str | None:
+    """The key of the same fit to the data less their `optional` points, if there are some and none of them counts.
+
+    A journal that was written before those points could be read knows the fit by this key.
+    """
+    firm = firm_part(data)
+    if len(firm) == len(data) or subject.core is not subject:
+        return None
+    objective = find_objective(options.get("objective", LEAST_SQUARES), subject.registry)
+    points, _ = gather(subject, objective, options.get("weights"), is_caloric_model=True)
+    if any(weight[target.series.optional].any() for target, weight in points.columns.values()):
+        return None
+    return key_of(model, firm, subject_of(model, firm), options)
 
 
 @functools.cache

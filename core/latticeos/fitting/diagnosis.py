@@ -50,11 +50,12 @@ def _one_sided(points: Points, is_of_fluid: bool) -> Iterator[str]:
 
 
 def _unsolved(points: Points, found: Array, Tc: float) -> Iterator[str]:
-    T = points.T[np.isnan(found) & ~np.isnan(points.value)]
-    if len(T):
+    is_unsolved = np.isnan(found) & ~np.isnan(points.value)
+    if len(T := points.T[is_unsolved]):
         where = f" from {np.nanmin(T):.6g} to {np.nanmax(T):.6g} K" if np.isfinite(T).any() else ""
+        names = " and ".join(points.select(is_unsolved).names)
         cause = f"; the model's critical temperature is {Tc:.6g} K" if (T >= Tc).any() else ""
-        yield f"{len(T)} points{where} are left unsolved, and out of the AARD{cause}"
+        yield f"{len(T)} points{where} are left unsolved, and out of the AARD of {names}{cause}"
 
 
 def _falling_heat_capacity(fluid: Fluid, caloric: Sequence[str]) -> Iterator[str]:

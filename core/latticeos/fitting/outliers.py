@@ -88,8 +88,9 @@ def outliers(points: Points, found: Array, Tc: float) -> Iterator[str]:
         errors = np.log1p(np.maximum(found[own], -1 + 1e-16)) if is_ratio[own[0]] else found[own]
         is_odd = _off_the_trend(errors) | _larger_than_all_near(errors)
         varied = [values[own] for values in conditions if np.ptp(values[own]) > 0]
-        if len(varied) > 1 and not is_odd.any():
-            is_odd = _off_the_surface(errors, varied)
+        if len(varied) > 1:  # neighbours in this order may be far apart, as a gas and a liquid are
+            is_odd &= abs(errors) > abs(errors[~is_odd]).max(initial=0.0)
+            is_odd = is_odd if is_odd.any() else _off_the_surface(errors, varied)
         if len(odd := own[is_odd]):
             named = ", ".join(f"{_place(points, i)} ({100 * found[i]:+.3g} %)" for i in odd[:_MOST_NAMED])
             more = f" and {len(odd) - _MOST_NAMED} more" if len(odd) > _MOST_NAMED else ""

@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import Array, quiet
-from ..errors import InputError, LatticeosWarning, NoSolutionError
+from ..errors import InputError, LatticeosError, LatticeosWarning, NoSolutionError, warn
 from ..quantities import Scale
 from .points import Points
 from .subjects import Subject
@@ -88,6 +88,11 @@ class DirectPredictor(Predictor[DirectTrial]):
                 try:
                     predicted = target.predict(built, states)
                 except NoSolutionError:  # such as a fluid without a critical point
+                    predicted = np.nan
+                except LatticeosError as error:
+                    if self._points.columns[name].weight.any():
+                        raise
+                    warn(f"{name} could not be compared: {error}")  # what does not count must not stop a fit
                     predicted = np.nan
                 found[self._points.where(name)] = np.log(predicted) if target.scale is Scale.LOGARITHMIC else predicted
         return DirectTrial(found, list(dict.fromkeys(str(warning.message) for warning in caught)))
