@@ -11,6 +11,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning"
 
 HEXANE_IN_CO2 = lo.mixture(["CO2", "n-hexane"], k=0.05)
 CO2_IN_METHANE = lo.mixture(["CO2", "methane"], k=0.08)
+WET_HEXANE = lo.mixture(["water", "n-hexane"], model="pr", k=0.48)
 
 
 def test_a_dew_pressure_is_that_of_the_first_drop():
@@ -81,6 +82,26 @@ def test_a_dew_temperature_is_not_sought_where_no_model_is_trusted():
 def test_a_liquid_that_is_split_at_every_temperature_has_no_bubble_point():
     with pytest.raises(lo.NoSolutionError, match=r"two liquids|a second liquid"):
         IMMISCIBLE.bubble_point(0.87, P=4e6)
+
+
+@pytest.mark.parametrize("fixed", [{"T": 350.0}, {"P": 1e5}])
+def test_two_liquids_that_boil_are_sent_to_the_call_that_answers(fixed):
+    with pytest.raises(lo.NoSolutionError, match=r"two liquids before it boils.*vapor_fraction=0"):
+        WET_HEXANE.bubble_point(0.5, **fixed)
+
+
+def test_a_feed_that_stays_split_is_not_told_of_a_critical_point():
+    assert (WET_HEXANE.flash(520.0, np.geomspace(1e7, 1e9, 9), 0.5).n_phases == 2).all()
+    with pytest.raises(lo.NoSolutionError, match="never becomes one liquid") as caught:
+        WET_HEXANE.bubble_point(0.5, T=520.0)
+    assert "critical" not in str(caught.value)
+
+
+def test_a_split_just_above_the_frozen_range_is_not_called_supercritical():
+    mixture = lo.mixture(["CO2", "n-dodecane"], model="pr", k=0.12)
+    assert mixture.flash(195.0, 13.27e6, 0.28).two_liquids  # 0.3 of the cricondentherm is 193.7 K
+    with pytest.raises(lo.NoSolutionError, match="liquid-liquid"):
+        mixture.bubble_point(0.28, P=13.27e6)
 
 
 @pytest.mark.parametrize("trace", [1e-12, 1e-7])

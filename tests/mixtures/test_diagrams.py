@@ -84,9 +84,22 @@ def test_the_cricondenbar_is_that_of_the_curve_that_is_given():
     with pytest.warns(lo.LatticeosWarning, match="two liquids") as caught:  # which reach higher pressures in the cold
         top = condensate.envelope(0.8).cricondenbar
     assert caught[0].filename == __file__
+    assert "it is open" not in str(caught[0].message)  # only the part that is not shown is
     P = condensate.bubble_point(0.8, T=top.T + np.array([-1.0, 0.0, 1.0])).P
     assert P[0] < P[1] > P[2]
     assert top.P == pytest.approx(P[1], rel=1e-8)
+
+
+def test_an_envelope_gets_over_a_critical_point_that_it_nears_slowly():
+    mixture = lo.mixture(["nitrogen", "ethane"], model="pr", k=0.04)
+    with pytest.warns(lo.LatticeosWarning, match="two liquids"):
+        (note,) = mixture.envelope(0.7).notes
+    assert "2e+08 Pa" in note  # far beyond the second critical point, at 18.6 MPa
+
+
+def test_an_envelope_from_above_its_cricondenbar_is_supercritical():
+    with pytest.raises(lo.SupercriticalError, match="above the cricondenbar"):
+        GASES.envelope(0.5, P_min=2e7)
 
 
 def test_the_envelope_of_a_pure_feed_is_its_saturation_curve():
@@ -139,6 +152,14 @@ def test_a_diagram_shows_a_bulge_between_two_rows_of_like_y():
     P = np.geomspace(1e6, 3e7, 30)
     drawn = np.interp(P, diagram.P, diagram.y[:, 0])
     assert drawn == pytest.approx(mixture.flash(206.6, P, 0.5).y[:, 0], abs=5e-3)
+
+
+def test_the_isobar_of_a_polymer_solution_reaches_its_cloud_curve():
+    chain = lo.model("sl").fluid(lo.polymer("PIB").parameters, molar_mass=37.0)
+    solution = lo.mixture([lo.fluid("n-pentane", "sl"), chain])
+    lowest = min(solution.txy(5e6, points=2).critical_points, key=lambda point: point.T)
+    assert lowest.T < 400
+    assert solution.flash(lowest.T + np.array([-0.5, 0.5]), 5e6, lowest.x).n_phases.tolist() == [1, 2]
 
 
 def test_a_three_phase_line_joins_three_branches():

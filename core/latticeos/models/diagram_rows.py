@@ -45,6 +45,7 @@ def _with_even_rows(system: System, section: Section, curve: TieLines, points: i
     shifts = np.log(x / (1 - x))
     even = crossings(system, curve, section.fixed_index, SHIFT, shifts)
     intervals, _ = intervals_with(curve, SHIFT, shifts)
+    # Should one not be found, its neighbours have a longer chord, and nodes fill that in as anywhere else.
     intervals = intervals[even.is_found]
     even = even[even.is_found]
 

@@ -1,5 +1,6 @@
 """P-x-y and T-x-y diagrams of two fluids: their inputs and limits, what is marked on them, and their errors."""
 
+import itertools
 import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -26,7 +27,7 @@ MAX_POINTS = 2000
 USUAL_P_MAX = 1e8  # beyond it most models split most mixtures, and few data say whether they should
 _FREEZING = 0.4  # of the higher critical temperature: about where the heavier component would freeze
 _BELOW_BOILING = 0.9  # of the lower boiling point, so that the diagram shows that end too
-_ANY_CRITICAL_T = 300.0  # K; stands in if neither component has a critical point
+_ANY_CRITICAL_T = 300.0  # K; stands in if no component but a chain has a critical point
 
 
 class ThreePhaseLine(NamedTuple):
@@ -125,7 +126,9 @@ class Diagram:
         return Section(self.isothermal, self.value, window, pure_window)
 
     def _usual_T_min(self) -> float:
-        critical = [point.T for each in self.medium.constituents if (point := each.phase_map.critical)]
+        """A chain's critical temperature is a fiction, far above the cloud curve of its solution, so it is left out."""
+        solvents = itertools.compress(self.medium.constituents, ~self.medium.system.is_chain)
+        critical = [point.T for each in solvents if (point := each.phase_map.critical)]
         freezing = _FREEZING * max(critical, default=_ANY_CRITICAL_T)
         return float(np.nanmin([freezing, *(_BELOW_BOILING * self.boiling.T)]))
 

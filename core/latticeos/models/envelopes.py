@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 
 from ..arrays import Array, quiet
-from ..errors import ConvergenceError, InputError, NoSolutionError, warn
+from ..errors import ConvergenceError, InputError, NoSolutionError, SupercriticalError, warn
 from ..solvers.mixture import critical
 from ..solvers.mixture.continuation import Ending, Path, Window
 from ..solvers.mixture.curves import passes_critical_point, within_interval
-from ..solvers.mixture.envelope import Side, envelope_sides, is_closed
+from ..solvers.mixture.envelope import Side, envelope_sides, is_closed, lies_above_envelope
 from ..solvers.mixture.equilibrium import TRACE, Equilibrium
 from ..solvers.mixture.system import System
 from ..solvers.mixture.tie_lines import DENSITY, LN_P, LN_T, SHIFT, TieLines, joins_two_liquids, saturated_states
@@ -98,11 +98,13 @@ def _note(path: Path, is_last: bool) -> str | None:
     return None
 
 
-def _notes(sides: list[Side], window: Window) -> list[str]:
+def _notes(system: System, sides: list[Side], window: Window) -> list[str]:
     notes = [_note(path, path is side[-1]) for side in sides for path in side]
     for side in sides:
-        if side[-1].ending == Ending.LIMIT and not is_closed(side, window):
-            notes.append(f"it is open: the curve goes on beyond {_place(side[-1].curve[-1])}")
+        end = side[-1].curve[-1:]
+        is_open = side[-1].ending == Ending.LIMIT and not is_closed(side, window)
+        if is_open and not joins_two_liquids(system, end)[0]:  # an end that is not shown has a note of its own
+            notes.append(f"it is open: the curve goes on beyond {_place(end[0])}")
     return list(dict.fromkeys(note for note in notes if note))
 
 
@@ -179,13 +181,18 @@ def envelope(medium: Medium, components: Mapping[str, Any], z: Array, P_min: Any
     if np.count_nonzero(z) == 1:
         return _of_pure(medium, components, z, window)
     system = medium.system
-    sides = envelope_sides(system, np.maximum(z, TRACE), window)
+    feed = np.maximum(z, TRACE)
+    sides = envelope_sides(system, feed, window)
+    if not sides and lies_above_envelope(system, feed, window.P_min):
+        raise SupercriticalError(
+            f"envelope: P_min = {window.P_min:g} Pa lies above the cricondenbar of this composition. Give a lower one."
+        )
     if not sides:
         raise ConvergenceError(
             f"envelope: no dew or bubble point was found at P_min = {window.P_min:g} Pa, from which it is followed. "
             "Give a P_min well below the critical pressures."
         )
-    notes = _notes(sides, window)
+    notes = _notes(system, sides, window)
     pieces = []
     for side in sides:
         shown, gaps = _without_two_liquids(system, _whole_side(system, side))

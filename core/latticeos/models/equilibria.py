@@ -34,7 +34,7 @@ _BELOW_RULE_LIMIT = 0.9  # a search begins well clear of the temperature at whic
 # About how many phases a solver keeps in memory for each state. Large arrays are cut into pieces by it.
 _ONE_PHASE_COST = 100  # a "liquid" or "vapor" root is checked at 95 densities along its isotherm
 _FLASH_COST = MAX_PHASES  # the kernels keep none of their trials
-_ISOBAR_COST = 4 * MAX_PHASES  # a search holds both ends of its bracket, and up to four leaps
+_ISOBAR_COST = 4 * MAX_PHASES  # a search flashes up to four temperatures at once
 _BOUNDARY_COST = 1200  # a search for a bubble or dew point flashes a whole line of states for each
 
 

@@ -34,7 +34,12 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
     Outcome.TWO_LIQUIDS: (
         NoSolutionError,
         "this composition meets a liquid-liquid boundary: it splits into two liquids, not a liquid and a gas. "
-        "Use state or flash",
+        "state(z, T=, P=) shows its phases",
+    ),
+    Outcome.BOILS_AS_TWO_LIQUIDS: (
+        NoSolutionError,
+        "this composition is two liquids before it boils, so its first bubble is a third phase. "
+        "state(z, vapor_fraction=0), with the same T or P, gives that point",
     ),
     Outcome.ONE_PHASE: (
         SupercriticalError,
@@ -42,8 +47,13 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
     ),
     Outcome.OTHER_BOUNDARY: (
         NoSolutionError,
-        "this composition splits, but has no such point: it lies beyond a critical point, or it never becomes one "
-        "liquid. state(z, T=, P=) shows its phases, and envelope(z) which of its boundaries are bubble or dew points",
+        "this composition splits, but has no such point, as beyond a critical point. state(z, T=, P=) shows its "
+        "phases, and envelope(z) which of its boundaries are bubble or dew points",
+    ),
+    Outcome.STAYS_SPLIT: (
+        NoSolutionError,
+        "this composition splits, but has no such point: it never becomes one liquid, however far it is compressed or "
+        "cooled, as its components do not mix. state(z, T=, P=) shows its phases",
     ),
     Outcome.INVOLATILE: (
         NoSolutionError,
@@ -62,7 +72,8 @@ CAUSES: dict[int, tuple[type[LatticeosError], str]] = {
     Outcome.NO_SUCH_FRACTION: (
         NoSolutionError,
         "this composition of {names} never has that share of vapour along this line, as happens next to a critical "
-        "point or with a gas that hardly dissolves. state(z, T=, P=) shows which shares it has",
+        "point, with a gas that hardly dissolves, or where the gas turns into a second liquid. state(z, T=, P=) shows "
+        "which shares it has",
     ),
     Outcome.MISCIBLE: (
         NoSolutionError,
@@ -102,6 +113,8 @@ def of_outcome(medium: Medium, failure: Failure) -> LatticeosError:
             "too closely to be resolved: is T in K?"
         )
     kind, text = CAUSES[failure.outcome]
+    if failure.outcome == Outcome.TWO_LIQUIDS and "vapor_fraction" not in failure.inputs:
+        text += ", and state(z, vapor_fraction=0), with the same T or P, where two liquids boil if they do"
     text = text.replace("{names}", " + ".join(medium.names))
     is_limited = failure.outcome == Outcome.NO_SUCH_TEMPERATURE and limit < np.inf
     return kind(f"{text}. Note that {too_hot}" if is_limited else text)

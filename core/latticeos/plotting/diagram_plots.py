@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _OPEN_P = 3e7  # as far as a region of gas and liquid is shown if it never closes
+_HEADROOM = 1.05  # over the highest pressure that is shown whole
+_ABOVE_THREE_PHASES = 1.5  # of a three-phase line's pressure: enough to show the two liquids that rise from it
 
 
 def _title(mixture: Mixture) -> str:
@@ -32,11 +34,14 @@ def _shown_pressure(found: PhaseDiagram) -> float:
     for rows in np.split(np.arange(len(found.P)), np.flatnonzero(np.isnan(found.P))):
         P = found.P[rows]
         lowest = np.nanargmin(P)
-        is_closed = any(np.isclose(point.P, np.nanmax(P), rtol=1e-3) for point in found.critical_points)
-        if is_closed or np.nanmax(P) < 0.999 * USUAL_P_MAX:
-            tops.append(1.05 * np.nanmax(P))
-        elif found.two_liquids[rows[lowest]] and any(np.isclose(line.P, P[lowest]) for line in found.three_phase_lines):
-            tops.append(1.5 * P[lowest])
+        highest_P = np.nanmax(P)
+        ends_at_critical = any(np.isclose(point.P, highest_P, rtol=1e-3) for point in found.critical_points)
+        reaches_limit = highest_P >= 0.999 * USUAL_P_MAX
+        starts_at_three_phases = any(np.isclose(line.P, P[lowest]) for line in found.three_phase_lines)
+        if ends_at_critical or not reaches_limit:
+            tops.append(_HEADROOM * highest_P)
+        elif found.two_liquids[rows[lowest]] and starts_at_three_phases:
+            tops.append(_ABOVE_THREE_PHASES * P[lowest])
         elif P[lowest] < _OPEN_P:
             tops.append(max(_OPEN_P, 2 * P[lowest]))
     return float(max(tops, default=USUAL_P_MAX))
@@ -62,12 +67,14 @@ def _dots(ax: "Axes", x: Any, y: Any, marker: str, line: dict[str, Any]) -> None
 
 
 def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None", limit: Any) -> "Axes":
+    """Draw one diagram for each `given` value of the condition `name`, which is "T" or "P"."""
     mixture = subject_of(mixture, Mixture)
     if isinstance(data, Dataset):
         data = data._in_order_of([component.substance for component in mixture.components])
     measured = measured_series(data, "bubble_pressure")
     fixed, varied = (measured.T, measured.value / MPA) if name == "T" else (measured.value, measured.T)
-    levels, x_label = chosen_levels(name, given, fixed), style.literal(f"Mole fraction of {mixture.names[0]}")
+    levels = chosen_levels(name, given, fixed)
+    x_label = style.literal(f"Mole fraction of {mixture.names[0]}")
     ax = style.axes(ax, x_label, PRESSURE if name == "T" else TEMPERATURE)
     top = ax.get_ylim()[1] if ax.has_data() else 0.0
     for level in levels:
@@ -76,7 +83,7 @@ def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axe
         line = _draw_diagram(ax, found, name, level_label(name, level))
         mark_data(ax, np.r_[measured.x[near], measured.y[near]], np.tile(varied[near], 2), line)
         if name == "T":
-            top = max(top, _shown_pressure(found) / MPA, 1.05 * varied[near].max(initial=0.0))
+            top = max(top, _shown_pressure(found) / MPA, _HEADROOM * varied[near].max(initial=0.0))
     if name == "T" and limit is None and ax.dataLim.y1 > top:
         ax.set_ylim(0, top)
     ax.set_xlim(0, 1)

@@ -3,7 +3,7 @@
 Arrays hold components along their first axis and states along their last. A concentration is in mol/m3 for a fluid and
 in kg/m3 for a polymer, so that all stays finite for an infinite chain.
 
-Map. Each group builds on those above it.
+Map, from the foundations on.
 
     the mixture      equation (traced, without values), system (with them), equilibrium (what all solvers return)
     recipes' parts   isotherm, density_root, labels, traced_descent; descent is the same line search in NumPy
@@ -40,5 +40,6 @@ Small numbers, which must keep this order.
     exp(-600), 1e-300     Floors that keep a number from underflowing, or its logarithm finite. They lie below TRACE.
 
 Two phases are the same when they differ by less than a solver can resolve, so each has its own limit. It is 3e-4 for a
-tie line and 1e-4 for the stability test; only the general flash, which integrates their difference, gets to 1e-7.
+tie line, 1e-4 for the stability test and 1e-5 for the compiled split. The general flash, which integrates the
+difference of their potentials, gets to 1e-7.
 """

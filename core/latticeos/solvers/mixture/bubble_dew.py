@@ -59,6 +59,15 @@ class _Lines:
         """Tell for each line whether any of its boundaries is chosen by this mask of `scan.found`."""
         return self.scan.mask_of(self.scan.found.line[is_chosen])
 
+    def splits_unfrozen(self) -> Array:
+        """Tell for each line whether it has an unstable node, or a stable boundary, above `T_frozen`."""
+        nodes = self.scan.nodes
+        found = self.scan.found
+        T_of_nodes, _ = self.scan.conditions(nodes.line[:, None], nodes.s)
+        T_of_found, _ = self.scan.conditions(found.line, found.s)
+        at_node = (nodes.is_unstable & (T_of_nodes > self.T_frozen[:, None])).any(axis=1)
+        return np.asarray(at_node | self.have(found.is_stable & (T_of_found > self.T_frozen[found.line])))
+
 
 class _PointSearch:
     """The second and third searches, for one row of the table above, on the lines that are wanted."""
@@ -133,18 +142,14 @@ class _PointSearch:
         nodes = self.scan.nodes
         is_of_this_kind = self._is_of_this_kind()
 
-        splits = nodes.is_unstable.any(axis=1) | lines.have(found.is_stable)
-        if self.scan.isothermal:
-            never_splits = ~splits
-        else:
-            is_unfrozen = np.exp(-nodes.s) > lines.T_frozen[:, None]
-            never_splits = ~np.asarray((nodes.is_unstable & is_unfrozen).any(axis=1))
         meets_gas = self._meets(two_liquids=False)
         meets_liquid = self._meets(two_liquids=True)
         if self.one_phase_above:  # the liquid may be split however far the line is followed
             meets_liquid |= self.scan.meets_two_liquids(lines.T_frozen)
         has_only_liquids = lines.have(found.is_stable) & ~lines.have(found.is_stable & ~found.two_liquids)
         is_first_drop = not self.bubble and not self.one_phase_above
+        is_metastable = lines.have(is_of_this_kind & found.is_unstable) & ~meets_gas
+        splits = nodes.is_unstable.any(axis=1) | lines.have(found.is_stable)
         is_undecided = ~found.is_stable & ~found.is_unstable
 
         causes = {
@@ -153,14 +158,16 @@ class _PointSearch:
             # It holds a liquid even at the gas's end of the scan.
             Outcome.INVOLATILE: nodes.is_unstable[:, 0] & is_first_drop,
             # The line passes the envelope by, and the scan agrees.
-            Outcome.ONE_PHASE: lines.is_beyond_envelope & never_splits,
+            Outcome.ONE_PHASE: lines.is_beyond_envelope & ~lines.splits_unfrozen(),
             # There may be an answer, but it could not be solved for or tested.
             Outcome.UNCONVERGED: lines.is_doubtful | lines.have(is_of_this_kind & is_undecided),
             # The point exists, but the feed has split in another way before it gets there.
-            Outcome.THIRD_PHASE: lines.have(is_of_this_kind & found.is_unstable) & ~meets_gas,
+            Outcome.BOILS_AS_TWO_LIQUIDS if self.bubble else Outcome.THIRD_PHASE: is_metastable,
             # What the feed meets from this side is a second liquid.
             Outcome.TWO_LIQUIDS: (meets_liquid & ~meets_gas) | has_only_liquids,
-            # It splits, but at the other kind of point or with no end on this side.
+            # Its last change of stability is a split, so it has no boundary on the liquid's side.
+            Outcome.STAYS_SPLIT: self.scan.ends_split() & ~meets_gas & self.one_phase_above,
+            # It splits, but at the other kind of point.
             Outcome.OTHER_BOUNDARY: splits,
         }
         return np.select(list(causes.values()), list(causes), Outcome.UNCONVERGED)

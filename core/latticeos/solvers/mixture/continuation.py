@@ -88,10 +88,13 @@ class Path(NamedTuple):
     ln_third: Array | None = None  # ln c of the third phase, if one ends it
 
 
-def _advance(system: System, tie: TieLines, fixed_index: int, step: float) -> tuple[TieLines, float]:
+def _advance(
+    system: System, tie: TieLines, fixed_index: int, step: float, held: int | None = None
+) -> tuple[TieLines, float]:
     """Give the tie line one step further on, and by how much the prediction missed it; NaN if there is none."""
     predicted = tie.coordinates + step * tie.tangent
-    found = solve_tie_lines(system, tie.z, predicted, fixed_index, leading_index(tie, tie.tangent))
+    held = leading_index(tie, tie.tangent) if held is None else held
+    found = solve_tie_lines(system, tie.z, predicted, fixed_index, held)
     error = (abs(found.coordinates - predicted) / units_of_distance(predicted)).max()
     return oriented(found, step * tie.tangent), float(error)
 
@@ -114,6 +117,21 @@ def _distance_to_critical(tie: TieLines) -> float | None:
     return distance if 0 < distance < np.inf else None
 
 
+def _with_long_leap(system: System, nodes: list[TieLines]) -> list[TieLines] | None:
+    """Take an envelope over a critical point that it has crept up to, from the last node that rounding has spared.
+
+    It creeps where the tie line shrinks far more slowly than T or P changes, so that no usual step would get across.
+    """
+    while len(nodes) > 1 and nodes[-1].length < _LAST_LENGTH:
+        nodes = nodes[:-1]
+    tie = nodes[-1]
+    if (to_critical := _distance_to_critical(tie)) is None:
+        return None
+    step = 2 * to_critical
+    landed, error = _advance(system, tie, SHIFT, step, held=int(abs(tie.ln_K).argmax()))
+    return [*nodes, landed] if error < _WORST_RELATIVE_ERROR * step else None
+
+
 def _follow(system: System, start: TieLines, fixed_index: int, window: Window) -> Path:
     """Follow a curve whether it is stable or not."""
     is_envelope = fixed_index == SHIFT
@@ -122,8 +140,7 @@ def _follow(system: System, start: TieLines, fixed_index: int, window: Window) -
     for _ in range(_MAX_STEPS):
         tie = nodes[-1]
         to_critical = _distance_to_critical(tie)
-        nears_its_end = to_critical is not None and not is_envelope
-        if nears_its_end and tie.length < _LAST_LENGTH:
+        if to_critical is not None and not is_envelope and tie.length < _LAST_LENGTH:
             return Path(TieLines.joined(nodes), Ending.CRITICAL)
         taken = step
         if to_critical is not None:
@@ -133,9 +150,15 @@ def _follow(system: System, start: TieLines, fixed_index: int, window: Window) -
         following, error = _advance(system, tie, fixed_index, taken)
         if not error < min(_WORST_RELATIVE_ERROR * taken, _WORST_ERROR):
             step = _CUT * min(step, taken)
-            if step < _SHORTEST_STEP:
-                is_critical = nears_its_end and tie.length < _BLURRED
-                return Path(TieLines.joined(nodes), Ending.CRITICAL if is_critical else Ending.LOST)
+            if step >= _SHORTEST_STEP:
+                continue
+            is_at_critical = to_critical is not None and tie.length < _BLURRED
+            if is_at_critical and not is_envelope:
+                return Path(TieLines.joined(nodes), Ending.CRITICAL)
+            if not is_at_critical or (across := _with_long_leap(system, nodes)) is None:
+                break
+            nodes = across
+            step = _FIRST_STEP
             continue
 
         if limit := window.passed(following):

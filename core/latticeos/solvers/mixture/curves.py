@@ -19,7 +19,7 @@ from .tie_lines import DENSITY, LN_P, LN_T, TieLines
 Test: TypeAlias = Callable[[TieLines], Array]  # gives true or false for each tie line
 
 NEAR_CRITICAL = 0.4  # a length of tie line below which a ln K is held, so that the trivial solution is out of reach
-_LEAST_LN_K_SPEED = 0.1  # of the fastest coordinate's; a ln K that moves less is at a turning point, and is not held
+_LEAST_LN_K_SPEED = 0.1  # of the fastest coordinate's; a slower ln K would fix the others only loosely, and is not held
 _LN_T_UNIT = 0.1  # Trouton's rule: along a boiling curve ln P changes about ten times as fast as ln T
 _LN_TRACE_UNIT = 3  # beyond this size, a ln K or the shift is measured against itself
 _INTERPOLATED = 3e-3  # the length below which a tie line within the leap over a critical point is not solved for
@@ -86,7 +86,8 @@ def _cubic(curve: TieLines, interval: int, shares: Array) -> tuple[TieLines, int
 def within_interval(system: System, curve: TieLines, fixed_index: int, interval: int, shares: Array) -> TieLines:
     """Give the tie lines at these shares of the way from a node to the next.
 
-    Where Newton's method fails, as it must next to a critical point, the cubic's own stands, and `is_solved` is false.
+    Where Newton's method fails, the cubic's own stands, and `is_solved` is false. That is so next to a critical point,
+    for a tie line that is shorter than about 1e-3.
     """
     guess, leading = _cubic(curve, interval, shares)
     found = solve_tie_lines(system, guess.z, guess.coordinates, fixed_index, leading)

@@ -23,6 +23,7 @@ _MAX_CORNERS = 8  # only a guard against an endless loop; a side with more ends 
 _SAME_CORNER = 1e-6  # in ln T and ln P; far above the 2e-10 of an interval to which a corner is bracketed
 _AT_LIMIT = 1e-6  # relative; a path that ends at a limit of P does so to rounding
 _SCAN_WINDOW = Window(P_min=1e4)  # below this pressure no critical point narrows a range, and a scan suffices
+_GAS_P_MAX = 1e8  # Pa; an open envelope, as of water and an alkane, may go on to 2000 K above it
 _CLEAR = 1e-9  # in ln T or ln P: how far beyond the envelope a line must lie to be known to miss it
 
 
@@ -104,7 +105,7 @@ class Evidence(NamedTuple):
 
     is_beyond: Array  # it is known to miss the envelope
     is_unsolved: Array  # it crosses the envelope, at a point that could not be solved for
-    T_max: Array  # of the envelope; 0 if that is not known
+    T_max: Array  # of the envelope below _GAS_P_MAX; 0 if that is not known
 
 
 def _top(paths: list[Path], index: int) -> float | None:
@@ -114,6 +115,12 @@ def _top(paths: list[Path], index: int) -> float | None:
     top = float(max(path.curve.coordinates[index].max() for path in paths))
     is_lost_there = any(path.ending == Ending.LOST and path.curve.coordinates[index, -1] >= top for path in paths)
     return None if is_lost_there else top
+
+
+def lies_above_envelope(system: System, z: Array, P: float) -> bool:
+    """Tell whether a pressure is known to exceed the feed's cricondenbar."""
+    top = _top([path for side in envelope_sides(system, z, _SCAN_WINDOW) for path in side], LN_P)
+    return top is not None and bool(np.log(P) > top + _CLEAR)
 
 
 def add_envelope_crossings(scan: LineScan, is_wanted: Array) -> Evidence:
@@ -133,5 +140,5 @@ def add_envelope_crossings(scan: LineScan, is_wanted: Array) -> Evidence:
                 scan.add(crossed, ties)
         if (top := _top(paths, scan.fixed_index)) is not None:
             evidence.is_beyond[lines] = ln_values > top + _CLEAR
-            evidence.T_max[lines] = max(path.curve.T.max() for path in paths)
+            evidence.T_max[lines] = max(path.curve.T[path.curve.P < _GAS_P_MAX].max(initial=0.0) for path in paths)
     return evidence

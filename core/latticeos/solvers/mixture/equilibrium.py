@@ -25,8 +25,10 @@ class Outcome(enum.IntEnum):
     TOO_MANY_PHASES = enum.auto()  # more than MAX_PHASES
     # Of a bubble or dew point.
     TWO_LIQUIDS = enum.auto()  # the boundary that the feed meets lies between two liquids
+    BOILS_AS_TWO_LIQUIDS = enum.auto()  # the liquid has split in two before its bubble point
     ONE_PHASE = enum.auto()  # the isotherm or isobar misses the feed's envelope
     OTHER_BOUNDARY = enum.auto()  # the feed splits, but not at the kind of point that was asked for
+    STAYS_SPLIT = enum.auto()  # it is not one phase even at the highest P or lowest T that is searched
     INVOLATILE = enum.auto()  # it holds a liquid even at the lowest P or highest T that is searched
     # Of a search for a given h or s, density, or vapour fraction.
     NO_SUCH_TEMPERATURE = enum.auto()

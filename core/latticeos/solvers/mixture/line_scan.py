@@ -112,8 +112,8 @@ class LineScan:
         self.edges, is_next_to_edge = _edges(self.nodes)
         self.found = self._first_boundaries(boiling, is_next_to_edge)
 
-    def _conditions(self, line: Array, s: Array) -> tuple[Array, Array]:
-        """Give T and P."""
+    def conditions(self, line: Array, s: Array) -> tuple[Array, Array]:
+        """Give T and P at places on the lines."""
         return (self.fixed_values[line], np.exp(s)) if self.isothermal else (np.exp(-s), self.fixed_values[line])
 
     def _pseudo_boiling(self, grid: Array) -> _PseudoBoiling:
@@ -124,7 +124,7 @@ class LineScan:
         s = np.tile(grid, (self.n_lines, 1))
         for _ in range(_BOILING_ROUNDS + 1):
             line = np.repeat(np.arange(self.n_lines), s.shape[1])
-            T, P = self._conditions(line, s.ravel())
+            T, P = self.conditions(line, s.ravel())
             rho = homogeneous_feed(self.system, T, P, self.z[:, line]).rho.reshape(s.shape)
             steepest = np.nan_to_num(np.diff(rho)).argmax(axis=1)[:, None] + [0, 1]
             ends = np.take_along_axis(s, steepest, axis=1)
@@ -134,7 +134,7 @@ class LineScan:
 
     def _test(self, lines: Array, s: Array) -> Nodes:
         line = np.repeat(lines, s.shape[1])
-        T, P = self._conditions(line, s.ravel())
+        T, P = self.conditions(line, s.ravel())
         z = self.z[:, line]
         feed, verdict = feed_verdict(self.system, T, P, z)
         is_unstable = verdict.is_unstable | (verdict.is_stable & ~feed.is_convex)
@@ -147,7 +147,7 @@ class LineScan:
     def _starts(self, nodes: Nodes, is_chosen: Array) -> tuple[Array, Array]:
         """Give the line of each chosen node, and the coordinates of its feed and trial phase."""
         line = nodes.line[np.nonzero(is_chosen)[0]]
-        T, P = self._conditions(line, nodes.s[is_chosen])
+        T, P = self.conditions(line, nodes.s[is_chosen])
         return line, coordinates_of(T, P, nodes.ln_feed[:, is_chosen], nodes.ln_trial[:, is_chosen])
 
     def _solved(self, line: Array, starts: Array) -> TieLines:
@@ -156,7 +156,7 @@ class LineScan:
     def _first_boundaries(self, boiling: _PseudoBoiling, is_next_to_edge: Array) -> Boundaries:
         """Start from each edge, and from the feed's two roots, which are the phases of an azeotrope or a pure feed."""
         lines = np.arange(self.n_lines)
-        T, P = self._conditions(lines, boiling.s[:, 0])
+        T, P = self.conditions(lines, boiling.s[:, 0])
         as_dew = coordinates_of(T, P, boiling.ln_gas, boiling.ln_liquid)
         as_bubble = coordinates_of(T, P, boiling.ln_liquid, boiling.ln_gas)
         lines_of_edges, at_edges = self._starts(self.nodes, is_next_to_edge)
@@ -201,11 +201,17 @@ class LineScan:
         """Tell for each line whether its number is among these."""
         return np.asarray(np.bincount(lines, minlength=self.n_lines) > 0)
 
+    def ends_split(self) -> Array:
+        """Tell whether each line is unstable at its last node at which the feed has a root."""
+        has_root = np.isfinite(self.nodes.ln_feed[0])
+        last = has_root.shape[1] - 1 - has_root[:, ::-1].argmax(axis=1)
+        return np.asarray(self.nodes.is_unstable[np.arange(self.n_lines), last])
+
     def meets_two_liquids(self, T_min: Array) -> Array:
         """Tell whether each line has a node, above its T_min, at which the feed is a liquid that sheds another."""
         nodes = self.nodes
         line = np.nonzero(nodes.is_unstable)[0]
-        T, _ = self._conditions(line, nodes.s[nodes.is_unstable])
+        T, _ = self.conditions(line, nodes.s[nodes.is_unstable])
         is_counted = T > T_min[line]
         for ln_c in (nodes.ln_feed, nodes.ln_trial):
             is_counted &= self.system.is_liquid(T, np.exp(ln_c[:, nodes.is_unstable]), is_alone=False)

@@ -132,6 +132,7 @@ class _Batch:
         is_tested = (verdicts.is_stable | verdicts.is_unstable).all(axis=0)
         is_finished = ~is_unstable & is_converged & is_tested
         if n_phases > MAX_PHASES:
+            # Stable or not. A sixth phase could in principle replace two, but did so in none of 500 such states.
             self.result.outcome[index[is_converged]] = Outcome.TOO_MANY_PHASES
             return
         self.result.put(index[is_finished], states.pick(is_finished))

@@ -150,6 +150,7 @@ def glass(system: System, T: Array, P: Array, y: Array, dry: Array, expansion: A
         c = np.exp(ln_c)
         at = system.residual(T[state], _with_polymer(c, density[state]))
         ideal = ln_c + np.log(R * T[state]) - gas.potentials[:, state]
+        # Close packing, and not a loose ceiling, bounds the gas: the starts too are shares of the room below it.
         value = np.where(at.packing < 1, (at.f + (c * (ideal - 1)).sum(axis=0)) / density[state], np.nan)
         jacobian = at.hessian[:-1, :-1] * c + np.eye(len(c))[:, :, None]
         return _proposal(value, ideal + at.gradient[:-1], jacobian, packings)

@@ -42,10 +42,6 @@ class Phase(NamedTuple):
     jacobian: Array  # d potential_i / d ln(amount_j) at fixed T and P
 
 
-def _has_chains(molecules: Array, masses: Array) -> bool:
-    return bool((masses > _LIGHTEST_CHAIN * molecules).any())
-
-
 class System:
     """An equation with its values, and the kernels that have been bound to them.
 
@@ -61,13 +57,18 @@ class System:
         self._present = list(range(equation.n))
         self.is_whole = True  # whether it has all components of the equation, in their order
         self.molecules, self.masses = np.reshape(values[: 2 * equation.n], (2, equation.n, 1))
-        self.has_chains = _has_chains(self.molecules, self.masses)
+        self.has_chains = bool(self.is_chain.any())
 
     def kernel(self, recipe: Recipe, n_leading: int) -> BoundKernel:
         """The kernel of a recipe that takes `n_leading` inputs, and then one for each component."""
         if recipe not in self._kernels:
             self._kernels[recipe] = self.equation.bind(recipe, n_leading + self.equation.n, self.values)
         return self._kernels[recipe]
+
+    @property
+    def is_chain(self) -> Array:
+        """For each component, whether it is a polymer or a fluid of long molecules."""
+        return np.asarray(self.masses > _LIGHTEST_CHAIN * self.molecules)[:, 0]
 
     @property
     def is_volatile(self) -> bool:
@@ -80,7 +81,7 @@ class System:
         part._present = [self._present[i] for i in indices]
         part.is_whole = part._present == list(range(self.equation.n))
         part.molecules, part.masses = self.molecules[list(indices)], self.masses[list(indices)]
-        part.has_chains = _has_chains(part.molecules, part.masses)
+        part.has_chains = bool(part.is_chain.any())
         return part
 
     def padded(self, rows: Array, absent: float = 0.0) -> Array:

@@ -26,7 +26,8 @@ _FIRST_BUBBLE = 1e-9  # a vapour fraction that stands for 0, where two liquids b
 _SECTIONS = np.linspace(0, 1, 13)[1:-1, None]  # a zoom spans two of them, and so is sixfold
 _STAGE = 16  # nodes that are flashed at once. Those far into the liquid cost the most, and are seldom needed.
 _ZOOMS = 4  # which resolve a thousandth of a step of the grid
-_MAY_BE_TWO_LIQUIDS = (Outcome.THIRD_PHASE, Outcome.TWO_LIQUIDS, Outcome.OTHER_BOUNDARY)  # failures of a bubble point
+# Failures of a bubble point.
+_MAY_BE_TWO_LIQUIDS = (Outcome.BOILS_AS_TWO_LIQUIDS, Outcome.TWO_LIQUIDS, Outcome.STAYS_SPLIT, Outcome.OTHER_BOUNDARY)
 _HAS_NO_VAPOR = (Outcome.ONE_PHASE, Outcome.NO_ROOT, Outcome.TWO_LIQUIDS)  # failures of a dew point
 
 
@@ -228,4 +229,9 @@ def vapor_fraction_flash(
         boiling = _first_bubble(lines.pick(index))
         boils = np.flatnonzero((boiling.outcome == Outcome.SOLVED) & (boiling.n_phases > 2))
         states.put(index[boils], boiling.pick(boils))
+        # The bubble point's own message would send the user here.
+        is_unexplained = states.outcome[index] == Outcome.BOILS_AS_TWO_LIQUIDS
+        has_failed = boiling.outcome == Outcome.UNCONVERGED
+        states.outcome[index[is_unexplained]] = Outcome.TWO_LIQUIDS
+        states.outcome[index[has_failed]] = Outcome.UNCONVERGED
     return states
