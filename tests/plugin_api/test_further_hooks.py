@@ -10,6 +10,7 @@ from latticeos.fitting.objectives import find_objective
 from latticeos.plugin_api import built_in
 from latticeos.plugin_api.reader_calls import read_by_plugin
 from latticeos.quantities import BUILT_IN
+from latticeos.quantities.table import shared_words
 from plugin_api.authoring import plugin
 
 
@@ -138,3 +139,28 @@ def test_a_faulty_reader_is_named_and_stops_no_other_file():
         read_by_plugin(registry, "run.abc", b"")
     with pytest.warns(lo.LatticeosWarning, match="'nosy' of plugin 'author' is passed over"):
         assert read_by_plugin(registry, "run.csv", b"") is None
+
+
+def read_column(header, *properties):
+    registry = registry_of(author={"latticeos_properties": list(properties)})
+    return lo.read_data(f"T (K),P (MPa),{header}\n300,5,500\n305,5,490\n", registry=registry)
+
+
+def test_a_header_with_a_built_in_meaning_keeps_it():
+    greedy = [
+        a_property(name="heavy", unit="kg/m**3", header_words=("density",)),
+        a_property(name="hot", unit="K", header_words=("T",)),
+        a_property(name="permeability", unit="mol/(m*s*Pa)", header_words=("P",)),
+    ]
+    assert list(read_column("density (kg/m3)", *greedy)) == ["density"]
+    assert list(read_column("P (mol/(m s Pa))", *greedy)) == ["permeability"]
+    registry = registry_of(author={"latticeos_properties": greedy})
+    assert [shared_words(cls.name, registry) for cls in greedy] == [{"density": "density"}, {"t": "T"}, {}]
+
+
+def test_a_header_of_two_properties_is_not_guessed():
+    shear = a_property(name="viscosity", unit="Pa*s", header_words=("eta",))
+    bulk = a_property(name="bulk", unit="Pa*s", header_words=("eta", "viscosity"))
+    assert list(read_column("viscosity (Pa s)", shear, bulk)) == ["viscosity"]
+    with pytest.raises(lo.InputError, match="may be bulk or viscosity"):
+        read_column("eta (Pa s)", shear, bulk)

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...errors import warn
 from ...plugin_api.registry import Plugin, Registry
+from ...quantities.table import shared_words
 from ..options import FormatOption, ParametersOption, registry_with
 from ..output import Format, show, show_remarks
 from ..plugin_commands import signature_fault
@@ -29,7 +30,7 @@ def command(parameters: ParametersOption = None, form: FormatOption = Format.tab
 
 def _row(plugin: Plugin, registry: Registry) -> dict[str, Any]:
     offer = plugin.offer
-    clashes = registry.conflicts(plugin)
+    clashes = [*registry.conflicts(plugin), *_clashes_of_words(plugin, registry)]
     faults = [fault for name, function in offer.commands.items() if (fault := signature_fault(name, function))]
     return {
         "name": plugin.name,
@@ -47,6 +48,15 @@ def _row(plugin: Plugin, registry: Registry) -> dict[str, Any]:
         "commands": list(offer.commands),
         "fault": plugin.fault or " ".join([*clashes, *faults]) or None,
     }
+
+
+def _clashes_of_words(plugin: Plugin, registry: Registry) -> list[str]:
+    usable = [cls.name for cls in plugin.offer.properties if registry.properties.get(cls.name) is cls]
+    return [
+        f"the header {word!r} of {name} is one of {other} too, so a column of that name may need --column."
+        for name in usable
+        for word, other in shared_words(name, registry).items()
+    ]
 
 
 def _status(plugin: Plugin, clashes: list[str], faults: list[str]) -> str:

@@ -88,7 +88,9 @@ class Vocabulary:
             if re.fullmatch(pattern, "".join(words_of(text))):
                 return Header(text, role, rank=Rank.KNOWN, label="".join(re.findall(r"\d", text)))
         readings = [header for name, unit_text in splits(text) for header in self._readings(name, unit_text)]
-        with_unit = [header for header in readings if header.unit]
+        with_unit = self._without_rivals([header for header in readings if header.unit])
+        if with_unit and not with_unit[0].role:  # two plugins claim it
+            return with_unit[0]
         # A word of uncertainty may be a quantity's own, as sigma is.
         if own := [each for each in with_unit if each.rank and each.unit_text and not self.is_basic(each.role)]:
             return own[0]
@@ -97,6 +99,18 @@ class Vocabulary:
         first_name = next(splits(text))[0]
         header = (with_unit or readings or [Header(first_name)])[0]
         return header if header.role else attrs.evolve(header, unusable=unusable_kind(first_name))
+
+    def _without_rivals(self, readings: list[Header]) -> list[Header]:
+        """A plugin takes no header that has a built-in meaning, nor one that is as much another plugin's."""
+        added = {name for name, row in self.quantities.items() if row.plugin_class}
+        known = [each for each in readings if each.rank]
+        if any(each.role not in added for each in known):
+            return [each for each in readings if each.role not in added]
+        rivals = sorted({each.role for each in known})
+        if len(rivals) < 2:
+            return readings
+        by_own_name = [each for each in known if words_of(each.name) == words_of(each.role)]
+        return by_own_name or [Header(known[0].name, problem=f"may be {' or '.join(rivals)}")]
 
     def _readings(self, name: str, unit_text: str) -> list[Header]:
         """The meanings that a name may have beside this unit."""
