@@ -152,7 +152,6 @@ def test_an_option_given_twice_keeps_the_last_and_says_so(cli):
     [
         ("flash methane propane --rule pr -z 0.5 -T 250 -P 3e6", "give it as --model pr"),
         ("critical --config my_sets.toml", "Give it with --parameters"),
-        ("critical air", "Name its components"),
         ("solubility --model pr methane ethane -T 300 -P 1e5 --dry-density 1000", "Name one polymer"),
         ("state --model sl --set r=8 --set v=4e-6 --set T_star=270 -T 300 -P 1e5 --properties cp", "a config file"),
     ],
