@@ -139,8 +139,8 @@ def first_flash(model, limit, rounds):
 
 def thirty_components():
     """Copies of two, which must split as those do."""
-    pair = lo.mixture(list(BINARY), model="pr")
-    many = lo.mixture(pair.components * 15)
+    pair = lo.mixture(list(BINARY), model="pr", k=0)
+    many = lo.mixture(pair.components * 15, k=0)
     T, P = random_states(100)
     with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, {"LATTICEOS_CACHE_DIR": folder}):
         began = time.process_time()

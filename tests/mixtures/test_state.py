@@ -287,7 +287,7 @@ def test_a_vapour_fraction_is_found_where_there_is_neither_a_bubble_nor_a_dew_po
 
 def test_a_trace_does_not_turn_a_supercritical_fluid_into_a_liquid():
     T = lo.fluid("propane", "pr").critical_point().T + np.array([[-5.0], [5.0]])
-    labels = lo.mixture(["methane", "propane"], model="pr").state([[0, 1], [1e-6, 1 - 1e-6]], T=T, P=2e7).is_liquid
+    labels = lo.mixture(["methane", "propane"], model="pr", k=0).state([[0, 1], [1e-6, 1 - 1e-6]], T=T, P=2e7).is_liquid
     assert labels.tolist() == [[True, True], [False, False]]
 
 

@@ -156,12 +156,15 @@ def test_a_fit_of_k_sets_the_other_stored_values_aside_unless_they_are_named(mix
     assert lo.fit(mix(), data_of(mix()), fixed="k").fluid.stored_pairs == mix().stored_pairs
 
 
-def test_priority_picks_among_sources_and_a_tie_is_refused(mix, store):
+def test_priority_picks_among_sources_and_a_tie_is_refused(mix, store, registry, tmp_path):
+    saved = mix(THREE)
+    lo.save(saved, tmp_path / "saved.toml")
     store(record(values="k = 0.09"), "reserve", priority=-1)
     assert (mix().parameters["k"], mix(pair_source="reserve").parameters["k"]) == (0.03, 0.09)
     store(record(values="k = 0.07"), "rival")
     with pytest.raises(lo.PluginError, match=r"clash: mylab \(.*line 5\) and rival"):
         mix()
+    assert mix(k=0.05).parameters == OWN_K and lo.load(tmp_path / "saved.toml", registry) == saved
 
 
 @pytest.mark.parametrize(

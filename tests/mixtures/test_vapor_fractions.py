@@ -26,7 +26,7 @@ def test_a_wet_oil_has_its_vapour_far_above_its_dew_pressure(z):
 
 
 def test_a_share_of_vapour_that_falls_on_heating_is_found():
-    mixture = lo.mixture(["hydrogen", "toluene"], model="pr")
+    mixture = lo.mixture(["hydrogen", "toluene"], model="pr", k=0)
     T = np.array([300.0, 400.0, 500.0])
     shares = mixture.state(0.3, T=T, P=2e7).vapor_fraction
     assert (np.diff(shares) < 0).all()
@@ -51,8 +51,8 @@ def test_a_trace_is_shared_out_by_its_k_value_however_faint(trace):
 def test_a_trace_leaves_the_heat_capacity_of_a_split_alone(place, trace):
     names = ["methane", "ethane", "propane"]
     T = [280.0, 250.0, 220.0][place]
-    pair = lo.mixture(names[:place] + names[place + 1 :], model="pr")
+    pair = lo.mixture(names[:place] + names[place + 1 :], model="pr", k=0)
     colder, hotter = pair.state(0.5, T=T + np.array([-1e-3, 1e-3]), P=1.3e6).h
-    state = lo.mixture(names, model="pr").state(np.insert([0.5, 0.5], place, trace), T=T, P=1.3e6)
+    state = lo.mixture(names, model="pr", k=0).state(np.insert([0.5, 0.5], place, trace), T=T, P=1.3e6)
     assert state.n_phases == 2
     assert state.cp == pytest.approx((hotter - colder) / 2e-3, rel=1e-6)

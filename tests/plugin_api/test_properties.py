@@ -63,7 +63,7 @@ def methane(registry):
 
 @pytest.fixture(scope="module")
 def gas(registry):
-    return lo.mixture(["methane", "ethane"], model="pr", registry=registry)
+    return lo.mixture(["methane", "ethane"], model="pr", k=0, registry=registry)
 
 
 @pytest.fixture(scope="module")

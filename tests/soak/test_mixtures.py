@@ -9,8 +9,8 @@ from soak import binary_hull, boundary_scan, many_starts, mixture_cases, mixture
 from soak.boundary_scan import BUBBLE, DEW, RETROGRADE
 from soak.mixture_energy import Answer, Energy, ask, record
 
-BINARY = mixture_cases.Case.of("lo.mixture(['methane', 'propane'], model='pr')")
-TERNARY = mixture_cases.Case.of("lo.mixture(['methane', 'hexane', 'water'], model='pr')")
+BINARY = mixture_cases.Case.of("lo.mixture(['methane', 'propane'], model='pr', k=0)")
+TERNARY = mixture_cases.Case.of("lo.mixture(['methane', 'hexane', 'water'], model='pr', k=0)")
 
 
 @pytest.fixture(autouse=True)

@@ -205,7 +205,7 @@ def test_a_liquid_rich_in_the_lightest_components_is_found():
 @pytest.mark.filterwarnings("ignore:the critical volumes")
 @pytest.mark.parametrize("model", ["sl", "pr", "recommended"])
 def test_a_phase_that_could_boil_is_a_liquid_and_a_compressed_gas_is_not(model):
-    wet = lo.mixture(["CO2", "water"], model=model)
+    wet = lo.mixture(["CO2", "water"], model=model, k=0)
     assert wet.flash([275.0, 275.0, 350.0], [8e6, 2e6, 5e7], 0.5).two_liquids.tolist() == [True, False, False]
     oil = lo.mixture(["nitrogen", "n-decane"], model=model, k=0.15).flash(300.0, 1e8, 0.9)
     assert (oil.n_phases, oil.two_liquids) == (2, False)
@@ -245,7 +245,7 @@ def test_floats_and_arrays_agree_to_the_last_bit(rng, absent):
 
 
 def test_one_state_gets_the_same_warnings_and_errors_as_many():
-    recommended = lo.mixture(["CO2", "water"], model="recommended")
+    recommended = lo.mixture(["CO2", "water"], model="recommended", k=0)
     with pytest.warns(lo.ExtrapolationWarning, match="parameters of water are valid"):
         recommended.flash(250.0, 1e6, 0.5)
     for T, P, z in [(True, 1e6, 0.5), (250.0, -1.0, 0.5), (np.nan, 1e6, 0.5), (10**400, 1e6, 0.5)]:

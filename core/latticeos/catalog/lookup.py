@@ -9,7 +9,7 @@ import attrs
 from ..errors import InputError, UnknownNameError, unknown_name, warn
 from ..models import Fluid, Model
 from ..models import model as compose
-from ..models.binary import binary_parameters
+from ..models.binary import pairs_without_own_k
 from ..models.cautions import cautions
 from ..models.medium import medium_of
 from ..models.origin import Origin, Places, StoredPair
@@ -209,19 +209,23 @@ def default_model_remark(mixed: "Mixture") -> str:
     )
 
 
-def _stored_for(mixed: "Mixture", source: str | None) -> dict[Places, StoredPair]:
-    """The stored pairs of these components and this rule, with their values checked."""
+def _stored_for(mixed: "Mixture", source: str | None, values: Mapping[str, Any]) -> dict[Places, StoredPair]:
+    """The stored pairs that these values leave room for, once they are checked."""
+    from ..models.mixtures import binary_table
+
     medium = medium_of(mixed)
     assert medium.rule is not None
-    if source is None and not medium.rule.cls.takes_stored_pairs:
+    table = binary_table(medium.rule)
+    specs = table.specs
+    wanted = pairs_without_own_k(specs, medium.constituents, table.listed(values))
+    if source is None and not (wanted and medium.rule.cls.takes_stored_pairs):
         return {}
     registry = mixed.components[0].model.registry
 
     def stored_set(name: str, model: str, its_source: str) -> Component:
         return stored_component(find_substance(name, registry), compose(model, registry), its_source, {}, registry)
 
-    records = PairChooser(mixed.components, mixed.rule, registry, stored_set).choose(source)
-    specs = binary_parameters(medium.rule.cls)
+    records = PairChooser(mixed.components, mixed.rule, registry, stored_set).choose(source, wanted)
     for record in records.values():
         with record.table.locating_errors("parameters"):
             for name, value in record.pair.values.items():
@@ -249,7 +253,7 @@ def assemble(
     for text in cautions(medium_of(mixed), dict(zip(mixed.names, components, strict=True))):
         warn(text)
     remark = default_model_remark(mixed) if names_no_model else ""
-    origin = attrs.evolve(origin, stored=_stored_for(mixed, pair_source), remark=remark)
+    origin = attrs.evolve(origin, stored=_stored_for(mixed, pair_source, values), remark=remark)
     if origin.stored:
         return Mixture(components, rule, {}, origin).replace(values)
     return mixed if origin == Origin() else Mixture(components, rule, values, origin)

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from ..errors import InputError, LatticeosError, PluginError, UnknownNameError, unknown_name
 from ..models import Fluid
@@ -50,8 +50,8 @@ class PairChooser:
         self._store = Store(registry)
         self._has_set = functools.cache(self._compare_with_set)
 
-    def choose(self, source: str | None) -> dict[Places, PairRecord]:
-        """For each pair that has any, the record of highest priority. One below 0 needs its source named."""
+    def choose(self, source: str | None, wanted: Collection[Places]) -> dict[Places, PairRecord]:
+        """For each wanted pair that has any, the record of highest priority. One below 0 must be named."""
         if not isinstance(source, str | None):
             raise InputError(f"pair_source is named by text, not by {type(source).__name__}. For none, give k=0.")
         places_of: dict[str, list[int]] = {}
@@ -67,7 +67,7 @@ class PairChooser:
         if source is not None and not candidates:
             raise self._nothing_found(source)
         self._store.report()
-        return {places: _best(candidates[places]) for places in sorted(candidates)}
+        return {places: _best(candidates[places]) for places in sorted(candidates) if places in wanted}
 
     def _belongs_to(self, pair: StoredPair, places: Sequence[int]) -> bool:
         return all(map(self._has_set, places, pair.between, pair.models, pair.sources))

@@ -1,6 +1,6 @@
 """Reading the top table of a file: its components and, if it lists them, the rule that joins them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -10,9 +10,11 @@ from ..catalog.named_blends import find_blend
 from ..catalog.records import value_errors
 from ..catalog.table import Table
 from ..models.binary import binary_parameters, component_index
-from ..models.medium import medium_of
+from ..models.medium import constituent_of
 from ..models.mixtures import MAX_COMPONENTS, SETTING_UNITS, Mixture, rule_of
-from ..models.origin import Origin
+from ..models.origin import Origin, Places
+from ..models.parameter_table import check_bounds, real_number
+from ..plugin_api.parameters import Parameter
 from ..plugin_api.registry import Registry
 from ..units import parse_quantity
 from .components import read_component, read_model
@@ -80,7 +82,8 @@ def _joined(top: Table, components: list[Component], origin: Origin, names_no_mo
     """The mixture of the rule and the binary parameters that the table gives."""
     with top.locating_errors("rule"):
         rule = rule_of(components, top.text("rule")).cls
-    units = {name: spec.unit for name, spec in binary_parameters(rule).items()}
+    specs = binary_parameters(rule)
+    units = {name: spec.unit for name, spec in specs.items()}
     common = top.table("parameters")
     common.allow(*units, *SETTING_UNITS)
     values = {
@@ -88,32 +91,45 @@ def _joined(top: Table, components: list[Component], origin: Origin, names_no_mo
         for name, unit in (units | SETTING_UNITS).items()
         if common.get(name) is not None
     }
+    of_pairs = _pair_tables(top, components, units)
+    values |= _values_of_pairs(of_pairs, specs, common)
     with value_errors(top):
         mixed = assemble(components, rule.name, values, origin, top.text("pair_source"), names_no_model=names_no_model)
-    return _with_pairs(mixed, top, units)
+    for places, table in of_pairs.items():
+        if table.get("stored") is not None:
+            mixed = with_stored_label(mixed, places, table.table("stored"))
+    return mixed
 
 
-def _with_pairs(mixed: Mixture, top: Table, units: Mapping[str, str]) -> Mixture:
-    """With the values of each [[pair]]."""
-    constituents = medium_of(mixed).constituents
-    seen = set()
+def _pair_tables(top: Table, components: list[Component], names: Iterable[str]) -> dict[Places, Table]:
+    """Each [[pair]], by the places of its components."""
+    constituents = [constituent_of(component) for component in components]
+    found: dict[Places, Table] = {}
     for table in top.tables("pair"):
-        table.allow("between", "stored", *units)
+        table.allow("between", "stored", *names)
         with table.locating_errors("between"):
-            pair = tuple(sorted(component_index(name, constituents) for name in table.texts("between")))
-        if len(set(pair)) != 2 or len(pair) != 2 or pair in seen:
+            places = sorted(component_index(name, constituents) for name in table.texts("between"))
+        if len(set(places)) != 2 or len(places) != 2 or tuple(places) in found:
             raise table.error('name each pair of two components once, as in between = ["CO2", "PS"]', "between")
-        seen.add(pair)
-        for name, unit in units.items():
-            if (value := table.quantity(name, unit)) is None:
+        found[places[0], places[1]] = table
+    return found
+
+
+def _values_of_pairs(
+    tables: Mapping[Places, Table], specs: Mapping[str, Parameter], common: Table
+) -> dict[str, dict[Places, float]]:
+    """By parameter, as `mixture` takes them. `common` is the table [parameters]."""
+    values: dict[str, dict[Places, float]] = {}
+    for places, table in tables.items():
+        for name, spec in specs.items():
+            if (value := table.quantity(name, spec.unit)) is None:
                 continue
-            if top.table("parameters").get(name) is not None:
+            if common.get(name) is not None:
                 raise table.error(f"{name} is given under [parameters] too. Keep one.", name)
             with table.locating_errors(name):
-                mixed = mixed.replace({name: {pair: value}})
-        if table.get("stored") is not None:
-            mixed = with_stored_label(mixed, (pair[0], pair[1]), table.table("stored"))
-    return mixed
+                check_bounds(name, real_number(name, value, spec.unit), spec)
+            values.setdefault(name, {})[places] = value
+    return values
 
 
 def _numbers(table: Table, key: str, unit: str) -> Any:

@@ -1,5 +1,6 @@
 """Binary parameters, from the forms in which users give them to symmetric matrices."""
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -103,6 +104,15 @@ def _is_given_for(places: Places, value: Any, constituents: Sequence[Constituent
     if not isinstance(value, Mapping):
         return True
     return any({component_index(key, constituents) for key in pair} == set(places) for pair in value)
+
+
+def pairs_without_own_k(
+    specs: Mapping[str, Parameter], constituents: Sequence[Constituent], given: Mapping[str, Any]
+) -> set[Places]:
+    """The pairs for which stored values may serve."""
+    own = [given[name] for name in main_names(specs) if name in given]
+    each_pair = itertools.combinations(range(len(constituents)), 2)
+    return {places for places in each_pair if not any(_is_given_for(places, value, constituents) for value in own)}
 
 
 def _values_at(T_ref: float, stored: StoredPair, names: Iterable[str]) -> dict[str, float]:

@@ -1,0 +1,239 @@
+"""Fit the stored binary parameters: k for `pr`, and k, l, d and the slope of k for the sets of wide2026.
+
+    python data/make_pairs.py [pr2026] [wide2026] [--cache FOLDER] [--workers N]
+
+The reference states are those of pair_references.py. A pair's deviations are taken on states that were not fitted, and
+one that stays poor goes to reference/pairs_left_out.csv instead of the library.
+"""
+
+import argparse
+import csv
+import functools
+import io
+import itertools
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import CoolProp
+import numpy as np
+import platformdirs
+from pair_references import boiling_range, follows_densities, publication, reference_states
+from scipy.optimize import least_squares
+
+import latticeos as lo
+from latticeos.catalog import find_substance
+from latticeos.catalog.table import write_file
+from latticeos.files import write_atomically
+
+FOLDER = Path(__file__).parents[1] / "plugins" / "library" / "latticeos_library" / "parameters" / "mixtures"
+LEFT_OUT = Path(__file__).parent / "reference" / "pairs_left_out.csv"
+CITATION = "Fits of the latticeos project to the mixture models in CoolProp"
+
+HYDROCARBONS = """methane ethane propane n-butane isobutane n-pentane isopentane n-hexane n-heptane n-octane n-nonane
+n-decane ethylene propylene"""
+GASES = "nitrogen oxygen argon CO2 CO hydrogen helium H2S SO2 ammonia"
+REFRIGERANTS = "R22 R23 R32 R116 R125 R134a R143a R152a R227ea R245fa R1233zd(E) R1234yf R1234ze(E) R13I1"
+SOLVENTS = "water benzene toluene cyclohexane methanol ethanol acetone"
+
+# Of the misfits. That of the vapour's composition is absolute; that of the scarce heavy part of it is in its logarithm.
+WEIGHTS = {
+    "bubble_pressure": 1.0,
+    "vapor_composition": 1.0,
+    "heavy_in_vapor": 0.05,
+    "liquid_density": 2.0,
+    "supercritical_density": 0.5,
+}
+UNFITTED_VOLUMES = 0.4  # a factor on the weights of densities, where the reference itself never saw any
+NOISE = 0.005  # misfits well above this count by their size, not by its square
+UNSOLVED = 0.1  # the misfit of a state that has no solution
+TYPICAL = {"k": 0.02, "dk_dT": 2e-4, "l": 0.03, "d": 0.1}  # a value of this size counts as a misfit of NOISE; k is free
+COLD_SHARE = 0.2  # of the boiling range; there few data exist, and one model may split a liquid that the other does not
+FEWEST_BUBBLE_POINTS = 8  # of the 16 that are held out; fewer are stable where the liquids hardly mix
+
+
+class Source(NamedTuple):
+    """What one file of pairs is for. `limits` are the deviations, in %, above which a pair is left out."""
+
+    model: str | None
+    pure_source: str
+    free: tuple[str, ...]
+    fitted_to: tuple[str, ...]
+    limits: dict[str, float]
+
+
+SOURCES = {
+    "pr2026": Source("pr", "critical constants", ("k",), ("bubble_pressure",), {"bubble_pressure": 8.0}),
+    "wide2026": Source(
+        None,
+        "wide2026",
+        ("k", "dk_dT", "l", "d"),
+        tuple(WEIGHTS),
+        {"bubble_pressure": 5.0, "liquid_density": 3.0},
+    ),
+}
+SHARED_LIMITS = {"vapor_composition": 4.0, "heavy_in_vapor": 50.0}
+
+
+class PoorPair(Exception):
+    """Says why a pair is left out."""
+
+
+def candidates() -> list[list[lo.Substance]]:
+    """Each pair that CoolProp has a fitted model of, with the substance of lower critical temperature first."""
+    names = " ".join([HYDROCARBONS, GASES, REFRIGERANTS, SOLVENTS]).split()
+    substances = sorted(map(find_substance, names), key=lambda substance: substance.Tc)
+    return [list(pair) for pair in itertools.combinations(substances, 2) if publication(list(pair))]
+
+
+def fractions(first: np.ndarray) -> np.ndarray:
+    return np.c_[first, 1 - first]
+
+
+def misfits(mixture: lo.Mixture, states: dict, quantities: tuple[str, ...] = tuple(WEIGHTS)) -> dict[str, np.ndarray]:
+    bubble = states["bubble"]
+    found = mixture.bubble_point(fractions(bubble["x"]), T=bubble["T"], errors="nan")
+    every = {
+        "bubble_pressure": found.P / bubble["P"] - 1,
+        "vapor_composition": found.y[:, 0] - bubble["y"],
+        "heavy_in_vapor": np.log(found.y[:, 1] / (1 - bubble["y"])),
+    }
+    for kind in ("liquid", "supercritical"):
+        if f"{kind}_density" in quantities and (own := states.get(kind)):
+            rho = mixture.density(own["T"], own["P"], fractions(own["x"]), "homogeneous", errors="nan")
+            every[f"{kind}_density"] = rho / own["rho"] - 1
+    return {name: misfit for name, misfit in every.items() if name in quantities}
+
+
+def first_k(mixture: lo.Mixture, bubble: dict) -> float:
+    """The k that best equates the fugacities of the reference's phases. It needs no phase equilibrium of ours."""
+    T, P, x, y = bubble["T"], bubble["P"], fractions(bubble["x"]), fractions(bubble["y"])
+
+    def mismatch(k: np.ndarray) -> np.ndarray:
+        trial = mixture.replace(k=k[0])
+        liquid = np.log(x) + trial.ln_phi(T, P, x, "liquid", errors="nan")
+        vapor = np.log(y) + trial.ln_phi(T, P, y, "vapor", errors="nan")
+        return np.nan_to_num((y * (liquid - vapor)).sum(axis=1), nan=UNSOLVED)
+
+    return least_squares(mismatch, [0.01], bounds=(-1, 0.6), loss="soft_l1", f_scale=0.02, ftol=1e-3, x_scale=0.1).x[0]
+
+
+def fitted(mixture: lo.Mixture, states: dict, source: Source, density_weight: float) -> lo.Mixture:
+    # About the middle of the boiling range, k and its slope are nearly independent.
+    T_middle = float(states["bubble"]["T"].mean())
+    start = dict.fromkeys(source.free, 0.0) | {"k": first_k(mixture, states["bubble"])}
+    weights = {name: weight * (density_weight if "density" in name else 1) for name, weight in WEIGHTS.items()}
+
+    def build(steps: np.ndarray) -> lo.Mixture:
+        """The search begins at ones, so that its differences are not lost in the solvers' rounding."""
+        values = {name: start[name] + TYPICAL[name] * (step - 1) for name, step in zip(source.free, steps, strict=True)}
+        return mixture.replace(values, T_ref=T_middle)
+
+    def residuals(steps: np.ndarray) -> np.ndarray:
+        found = misfits(build(steps), states, source.fitted_to)
+        weighted = [weights[name] * np.nan_to_num(misfit, nan=UNSOLVED) for name, misfit in found.items()]
+        return np.concatenate([*weighted, NOISE * (steps[1:] - 1)])
+
+    options = {"loss": "soft_l1", "f_scale": NOISE, "diff_step": 1e-4, "ftol": 2e-3, "max_nfev": 15}
+    steps = least_squares(residuals, np.ones(len(start)), bounds=(-14, 16), **options).x
+    values = {name: build(steps).parameters[name] for name in source.free}
+    values["k"] += values.get("dk_dT", 0.0) * (mixture.T_ref - T_middle)
+    if values["k"] >= 1:
+        raise PoorPair("k would exceed 1")
+    return mixture.replace({name: round(x, 7 if name == "dk_dT" else 5) for name, x in values.items()})
+
+
+def deviations(mixture: lo.Mixture, states: dict) -> dict[str, float]:
+    """Means in %. No state counts for more than 100, as does one without a solution."""
+    return {name: round(100 * float(np.fmin(abs(x), 1).mean()), 2) for name, x in misfits(mixture, states).items()}
+
+
+def valid_range(states: dict) -> dict[str, float]:
+    T = np.concatenate([columns["T"] for columns in states.values()])
+    P = np.concatenate([columns["P"] for columns in states.values()])
+    return {"T_min": float(np.floor(T.min())), "T_max": float(np.ceil(T.max())), "P_max": float(np.ceil(P.max()))}
+
+
+def record(pair: list[lo.Substance], source: Source, cache: Path) -> dict:
+    """The pair's table in the file. One that is poor is tried again without the coldest states, in a narrower range."""
+    reference = reference_states(pair, cache)
+    try:
+        return fitted_record(pair, source, reference)
+    except PoorPair:
+        coldest, hottest = boiling_range(pair)
+        T_min = coldest + COLD_SHARE * (hottest - coldest)
+        return fitted_record(pair, source, {use: warmer_than(T_min, states) for use, states in reference.items()})
+
+
+def warmer_than(T_min: float, states: dict) -> dict:
+    return {kind: {name: x[own["T"] > T_min] for name, x in own.items()} for kind, own in states.items()}
+
+
+def fitted_record(pair: list[lo.Substance], source: Source, reference: dict) -> dict:
+    states, held_out = reference["fitted"], reference["held out"]
+    if min(len(each.get("bubble", {}).get("T", ())) for each in reference.values()) < FEWEST_BUBBLE_POINTS:
+        raise PoorPair("too few stable bubble points in the reference")
+    fluids = [lo.fluid(substance, source.model, source.pure_source) for substance in pair]
+    density_weight = 1.0 if follows_densities(pair) else UNFITTED_VOLUMES
+    mixture = fitted(lo.mixture(fluids, k=0.0), states, source, density_weight)
+    scores = deviations(mixture, held_out)
+    if poor := [name for name, limit in (source.limits | SHARED_LIMITS).items() if scores.get(name, 0) > limit]:
+        raise PoorPair("; ".join(f"{name} {scores[name]:.1f} %" for name in poor))
+    count = len(states["bubble"]["T"])
+    return {
+        "between": [substance.name for substance in pair],
+        "rule": mixture.rule,
+        "models": [fluid.model.name for fluid in fluids],
+        "sources": [fluid.source for fluid in fluids],
+        "data": f"CoolProp {CoolProp.__version__} ({publication(pair)}): {count} bubble points"
+        + (", and densities" if "liquid_density" in source.fitted_to else ""),
+        "parameters": {name: mixture.parameters[name] for name in source.free},
+        "valid_range": valid_range(states),
+        "deviations": {name: score for name, score in scores.items() if name != "heavy_in_vapor"},
+    }
+
+
+def write_left_out(source: str, rows: list[list[str]]) -> None:
+    """Those of other sources stay."""
+    earlier = list(csv.reader(LEFT_OUT.read_text(encoding="utf-8").splitlines()))[1:] if LEFT_OUT.exists() else []
+    rows = sorted([row for row in earlier if row[0] != source] + [[source, *row] for row in rows])
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([["source", "first", "second", "reason"], *rows])
+    write_atomically(LEFT_OUT, text.getvalue())
+
+
+def record_or_reason(source: Source, cache: Path, pair: list[lo.Substance]) -> dict | str:
+    warnings.simplefilter("ignore", lo.LatticeosWarning)  # of extrapolation, in trials
+    try:
+        return record(pair, source, cache)
+    except PoorPair as reason:
+        return str(reason)
+
+
+def make(name: str, cache: Path, workers: int | None) -> None:
+    pairs = candidates()
+    records, left_out = [], []
+    with ProcessPoolExecutor(workers) as pool:
+        outcomes = pool.map(functools.partial(record_or_reason, SOURCES[name], cache), pairs)
+        for pair, outcome in zip(pairs, outcomes, strict=True):
+            names = [substance.name for substance in pair]
+            if isinstance(outcome, str):
+                left_out.append([*names, outcome])
+                print(name, *names, "is left out:", outcome, flush=True)
+            else:
+                records.append(outcome)
+                print(name, *names, outcome["parameters"], *outcome["deviations"].values(), flush=True)
+    FOLDER.mkdir(exist_ok=True)
+    write_file(FOLDER / f"{name}.toml", {"source": name, "citation": CITATION, "priority": 10, "pair": records})
+    write_left_out(name, left_out)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("sources", nargs="*", default=list(SOURCES), help=" or ".join(SOURCES))
+    parser.add_argument("--cache", type=Path, default=platformdirs.user_cache_path("latticeos-pair-references"))
+    parser.add_argument("--workers", type=int, help="processes; by default one a core")
+    arguments = parser.parse_args()
+    for source_name in arguments.sources:
+        make(source_name, arguments.cache, arguments.workers)
