@@ -89,3 +89,14 @@ def test_mass_and_molar_basis():
 def test_si_input_does_not_load_pint():
     code = "import sys, latticeos.units as u; u.parse_quantity('3 K', 'K', what='T'); sys.exit('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(("unit", "expected"), [("mPa s", 1e-3), ("mPas", 1e-3), ("µPas", 1e-6), ("MPa.s", 1e6)])
+def test_a_viscosity_keeps_its_prefix(unit, expected):
+    assert parse_quantity(f"1 {unit}", "Pa*s", what="viscosity") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("unit", ["mpa s", "MPA S", "Mpa*s", "mpa-s"])
+def test_a_viscosity_in_careless_letter_case_is_refused(unit):
+    with pytest.raises(InputError, match="may be mPa s or MPa s"):
+        parse_quantity(f"1 {unit}", "Pa*s", what="viscosity")

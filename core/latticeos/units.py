@@ -187,6 +187,9 @@ def _powers(unit: str, loose: bool) -> dict[str, float]:
         raise InputError(f"{unit} is a gauge pressure; add the ambient pressure to make it absolute")
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)
+    text = re.sub(r"\b([mu\u03bc]?Pa)s\b", r"\1 s", text)
+    if re.search(r"\b(?!mPa|MPa)(?i:mpa[\s.*]+(?:s|sec|seconds?))\b(?!\s*[-^*])", text):  # a factor of 1e9 hangs on it
+        raise InputError(f"{unit} may be mPa s or MPa s; write the one that is meant")
     outer: list[tuple[dict[str, float], int]] = []
     powers: dict[str, float] = {}
     sign, position, wants_name = 1, 0, True
