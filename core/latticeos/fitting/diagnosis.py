@@ -19,7 +19,7 @@ from .points import Points
 from .subjects import Fitted, FluidSubject, MixtureSubject
 
 _NEGLIGIBLE = 1e-4
-_POOR = 0.15  # a mean deviation of bubble pressures; the wrong order of components is then likelier than a poor model
+_POOR = 0.15  # a mean deviation of bubble or dew pressures; the components are then likely in the wrong order
 _NEAR_AND_FAR = np.array([1e-7, 1e-5])  # T/Tc - 1; between these only a singular cv changes
 # In saturated states these stay the same if all densities and pressures are multiplied by one factor.
 _BLIND_TO_DENSITY = {"cp", "speed_of_sound", "enthalpy_of_vaporization"}
@@ -113,8 +113,9 @@ def _binary_advice(mixture: Mixture, slopes: Sequence[str], points: Points, foun
         own = (points.quantity == name) & (points.weight > 0) & ~np.isnan(found)
         if slopes and is_constant and _follows_temperature(points.T[own], found[own]):
             yield f"the deviations of {name} follow the temperature: try freeing a slope, as {slopes[0]}"
-        if name == "bubble_pressure" and own.any() and abs(found[own]).mean() > _POOR:
-            yield f"the fit is poor: is x the mole fraction of {mixture.names[0]}, the first component?"
+        if name in ("bubble_pressure", "dew_pressure") and own.any() and abs(found[own]).mean() > _POOR:
+            fraction = "x" if name == "bubble_pressure" else "y"
+            yield f"the fit is poor: is {fraction} the mole fraction of {mixture.names[0]}, the first component?"
 
 
 def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float) -> Iterator[str]:

@@ -178,6 +178,10 @@ def _weighted_by_uncertainty(columns: Sequence[Column]) -> list[Column]:
 
 def _nothing_to_fit(subject: Subject, objective: Objective, notes: Sequence[str]) -> InputError:
     table = quantities_in(subject.registry)
+    if len(subject.data) and all(
+        any(note.startswith(f"{name} was left out") for note in notes) for name in subject.data
+    ):
+        return InputError(f"nothing to fit: {'; '.join(notes)}")
     wanted = [name for name, row in table.items() if subject.kind in row.predictions and objective.counts(name)]
     wanted.sort(key=lambda name: len(table[name].kinds))  # first those that are the subject's alone
     if not wanted:
