@@ -97,6 +97,13 @@ def test_a_feed_that_stays_split_is_not_told_of_a_critical_point():
     assert "critical" not in str(caught.value)
 
 
+def test_two_liquids_are_named_even_at_their_critical_point():
+    (consolute,) = AZEOTROPE.txy(2e7, points=2, T_min=80.0).critical_points
+    for solve in (AZEOTROPE.bubble_point, AZEOTROPE.dew_point):
+        with pytest.raises(lo.NoSolutionError, match="liquid-liquid"):
+            solve(consolute.x, P=2e7)
+
+
 def test_a_split_just_above_the_frozen_range_is_not_called_supercritical():
     mixture = lo.mixture(["CO2", "n-dodecane"], model="pr", k=0.12)
     assert mixture.flash(195.0, 13.27e6, 0.28).two_liquids  # 0.3 of the cricondentherm is 193.7 K

@@ -144,13 +144,17 @@ class _PointSearch:
 
         meets_gas = self._meets(two_liquids=False)
         meets_liquid = self._meets(two_liquids=True)
+        sheds_liquid = self.scan.meets_two_liquids(lines.T_frozen)
         if self.one_phase_above:  # the liquid may be split however far the line is followed
-            meets_liquid |= self.scan.meets_two_liquids(lines.T_frozen)
+            meets_liquid |= sheds_liquid
         has_only_liquids = lines.have(found.is_stable) & ~lines.have(found.is_stable & ~found.two_liquids)
         is_first_drop = not self.bubble and not self.one_phase_above
         is_metastable = lines.have(is_of_this_kind & found.is_unstable) & ~meets_gas
         splits = nodes.is_unstable.any(axis=1) | lines.have(found.is_stable)
         is_undecided = ~found.is_stable & ~found.is_unstable
+        is_doubtful = lines.is_doubtful | lines.have(is_of_this_kind & is_undecided)
+        # Beyond the envelope, a boundary that cannot be solved for is the one between those liquids.
+        is_unsolved_liquid = is_doubtful & lines.is_beyond_envelope & sheds_liquid
 
         causes = {
             # The feed has no density anywhere on the line.
@@ -160,11 +164,11 @@ class _PointSearch:
             # The line passes the envelope by, and the scan agrees.
             Outcome.ONE_PHASE: lines.is_beyond_envelope & ~lines.splits_unfrozen(),
             # There may be an answer, but it could not be solved for or tested.
-            Outcome.UNCONVERGED: lines.is_doubtful | lines.have(is_of_this_kind & is_undecided),
+            Outcome.UNCONVERGED: is_doubtful & ~is_unsolved_liquid,
             # The point exists, but the feed has split in another way before it gets there.
             Outcome.BOILS_AS_TWO_LIQUIDS if self.bubble else Outcome.THIRD_PHASE: is_metastable,
             # What the feed meets from this side is a second liquid.
-            Outcome.TWO_LIQUIDS: (meets_liquid & ~meets_gas) | has_only_liquids,
+            Outcome.TWO_LIQUIDS: (meets_liquid & ~meets_gas) | has_only_liquids | is_unsolved_liquid,
             # Its last change of stability is a split, so it has no boundary on the liquid's side.
             Outcome.STAYS_SPLIT: self.scan.ends_split() & ~meets_gas & self.one_phase_above,
             # It splits, but at the other kind of point.

@@ -20,7 +20,7 @@ from .labels import liquid_label
 from .system import System
 from .tangent_plane import Plane, one_plane_verdict
 from .tie_line_newton import solve_tie_lines
-from .tie_lines import LN_T, SHIFT, TieLines, joins_two_liquids, saturated_states, verdict_on
+from .tie_lines import LN_T, SHIFT, TieLines, joins_two_liquids, saturated_states, totals_and_fractions, verdict_on
 from .tp_flash import OneState
 from .traced_descent import Vector, choose, dot
 from .traced_phase import LIQUID_SLOPE, LN_SMALLEST, exponentials
@@ -95,9 +95,10 @@ def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneS
     if not _boils_on_expansion(tie):
         return None
     P = float(tie.P)
-    liquid, vapor = tie.concentrations.tolist()
+    ln_c = tie.ln_concentrations
+    liquid, vapor = np.exp(ln_c).tolist()
     is_stable, _ = one_plane_verdict(system, Plane(T, P, tie.potentials.tolist(), liquid, vapor), is_split=True)
     if not is_stable or system.kernel(liquid_label, 2).scalar(False, T, *vapor):
         return None
-    rho, fractions = tie.phases
+    rho, fractions = totals_and_fractions(ln_c)
     return P, OneState((1.0, 0.0), rho.tolist(), (z.tolist(), fractions[1].tolist()), lightest_is_liquid=False)

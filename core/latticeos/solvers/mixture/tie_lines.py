@@ -142,13 +142,6 @@ class TieLines:
         return np.asarray(np.exp(self.ln_concentrations))
 
     @property
-    def phases(self) -> tuple[Array, Array]:
-        """The total concentrations of the feed and the new phase, and their fractions."""
-        ln_c = self.ln_concentrations
-        ln_rho = np.logaddexp.reduce(ln_c, axis=1)
-        return np.exp(ln_rho), np.exp(ln_c - ln_rho[:, None])
-
-    @property
     def potentials(self) -> Array:
         """As the tangent-plane test takes them: minus infinity for an absent component."""
         return np.where(self.z > ABSENT, self.raw_potentials, -np.inf)
@@ -182,6 +175,12 @@ def _fractions(ln_concentrations: Array) -> Array:
     return np.asarray(np.exp(ln_concentrations - np.logaddexp.reduce(ln_concentrations)))
 
 
+def totals_and_fractions(ln_concentrations: Array) -> tuple[Array, Array]:
+    """Give the total concentrations of the feed and the new phase, and their fractions."""
+    ln_rho = np.logaddexp.reduce(ln_concentrations, axis=1)
+    return np.exp(ln_rho), np.exp(ln_concentrations - ln_rho[:, None])
+
+
 def coordinates_of(T: Any, P: Any, ln_feed: Array, ln_new: Array, shift: Any = 0.0) -> Array:
     """Give the coordinates of two phases, from the logarithms of their concentrations."""
     others = np.broadcast_arrays(np.logaddexp.reduce(ln_feed, axis=0), shift, np.log(T), np.log(P))
@@ -209,7 +208,8 @@ def joins_two_liquids(system: System, ties: TieLines) -> Array:
 
 def saturated_states(ties: TieLines, feed_is_first: Array | bool, two_liquids: Array | bool = False) -> Equilibrium:
     """Give each tie line as a state: all of it is the feed, and the new phase has no amount."""
-    rho, fractions = (np.where(feed_is_first, field, field[::-1]) for field in ties.phases)
+    phases = totals_and_fractions(ties.ln_concentrations)
+    rho, fractions = (np.where(feed_is_first, field, field[::-1]) for field in phases)
     amount = np.empty((2, len(ties)))
     amount[0] = feed_is_first
     amount[1] = 1 - amount[0]
