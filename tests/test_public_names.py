@@ -10,14 +10,14 @@ NAMES = """
 BatchFit CheckReport ClassicalTerm Coexistence Component Conditions Constants ConvergenceError Correction
 CriticalPoint Dataset EntropyTerm ExtrapolationWarning FitJob FitResult Flash Fluid IdealGas InnerModel InputError
 LatticeosError LatticeosWarning MixingRule Mixture MixtureConditions Model NoSolutionError Objective PluginError
-Polymer Property R Reader
+Polymer Prior Property R Reader
 Registry Saturation Solubility State Substance SupercriticalError Transform UnknownNameError ValidRange check compare
 derivative estimate fit fit_many fluid hole_entropy hookimpl load mixture model parameter plot polymer read_data
 reference_data root save shared blends stored_pairs
 """
 HOOKS = """
 classical_terms corrections entropy_terms transforms presets parameter_sets mixing_rules
-properties objectives readers commands
+properties objectives readers commands priors
 """
 PLOTS = "coexistence contributions deviations envelope isotherms measurements pvt pxy solubility txy vapor_pressure"
 

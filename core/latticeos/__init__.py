@@ -25,6 +25,7 @@ from .plugin_api.hookspecs import hookimpl
 from .plugin_api.mixing import Component, MixingRule, MixtureConditions
 from .plugin_api.objectives import Objective
 from .plugin_api.parameters import parameter, shared
+from .plugin_api.priors import Prior
 from .plugin_api.properties import Property
 from .plugin_api.readers import Reader
 from .plugin_api.registry import Registry
@@ -100,6 +101,7 @@ __all__ = [
     "Objective",
     "PluginError",
     "Polymer",
+    "Prior",
     "Property",
     "R",
     "Reader",

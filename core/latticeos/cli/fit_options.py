@@ -114,6 +114,7 @@ class FitOptions(OptionGroup):
         bool,
         typer.Option("--allow-second-transition", help="Accept a second transition or critical point, with a warning."),
     ] = False
+    no_prior: Annotated[bool, typer.Option("--no-prior", help="Do without the prior that the model may have.")] = False
 
     def keywords(self, tables: Sequence[ParameterTable], molar_mass: float | None) -> dict[str, Any]:
         """Those of `lo.fit`, in SI. Each parameter that is named must be in one of the `tables`."""
@@ -147,6 +148,8 @@ class FitOptions(OptionGroup):
         keywords |= {"objective": self.objective.lower().replace("-", "_"), "seed": self.seed}
         if self.allow_second_transition:  # only if given, since a journal knows a fit by its options
             keywords["allow_second_transition"] = True
+        if self.no_prior:
+            keywords["prior"] = False
         return keywords if self.restarts is None else keywords | {"restarts": self.restarts}
 
 

@@ -15,6 +15,7 @@ _REWRITES = (
     (r"\bfixed=\{'([^']+)': \.\.\.\}", r"--fixed \1=VALUE"),
     (r"\bwith start=", "with --start"),
     (r"\ballow_second_transition=True( \(--[\w-]+\))?", "--allow-second-transition"),
+    (r"\bprior=False \(--no-prior\)", "--no-prior"),
     (r"\bgive k=0\b", "give --k 0"),
     (r"\bmodel='([^']+)', or --model\b", r"--model \1"),
     (r"give lo\.mixture\(\[A, B\]\) in place of the model, or name it", "name it"),

@@ -19,6 +19,8 @@ from .diagnosis import diagnose
 from .objectives import ObjectiveLike, find_objective
 from .plan import Names, listed, make_plan
 from .points import Points
+from .prior_plan import prior_remedy, with_prior
+from .prior_report import assess_with_prior
 from .problem import FitProblem
 from .property_search import search_for
 from .regression import Progress
@@ -52,6 +54,7 @@ def fit(
     seed: int = 0,
     restarts: int = 2,
     allow_second_transition: bool = False,
+    prior: bool = True,
     progress: Progress | None = None,
     registry: Registry | None = None,
 ) -> FitResult:
@@ -67,6 +70,7 @@ def fit(
         `Objective`, or a function as that takes one.
     restarts: random starts to try beside the terms' hints.
     allow_second_transition: accept, with a warning, an optimum that has a second transition or critical point.
+    prior: whether to use the prior that a plugin has for the model. With one, a single point is enough.
     progress: called with the number of evaluations and the best cost of the present stage.
 
     Ctrl-C returns the best result so far, marked as `interrupted`.
@@ -75,6 +79,8 @@ def fit(
     free, fixed = (list(names) if isinstance(names, Iterator) else names for names in (free, fixed))
     seed = whole_number("seed", seed, 0)
     restarts = whole_number("restarts", restarts, 0, 1000)
+    if not isinstance(prior, bool):
+        raise InputError(f"prior must be True or False, not {prior!r}; a plugin offers one by latticeos_priors")
     subject = subject_of(model, data, registry, start)
     chosen = find_objective(objective, registry or subject.registry)
     settings = Settings(chosen, seed, restarts, allow_second_transition, progress)
@@ -99,11 +105,15 @@ def fit(
         resting=subject.resting(points),
     )
     plan = without_stale_values(plan, [*named, *started])
-    if len(points) < len(plan.free):
+    if prior:
+        steered = [*freed, *(subject.table.resolve(name) for name in (*listed(fixed), *listed(bounds)))]
+        plan = with_prior(plan, points, chosen, steered)
+    covered = plan.pull.population.names if plan.pull else ()
+    if len(points) < len([name for name in plan.free if name not in covered]):
         counted = "1 point" if len(points) == 1 else f"{len(points)} points"
         raise InputError(
             f"{counted} cannot determine the {len(plan.free)} free parameters of {subject.table.owner}: "
-            "add data, or fix some"
+            f"add data, or fix some{prior_remedy(subject)}"
         )
 
     search = search_for(plan, points, settings)
@@ -181,8 +191,12 @@ def _result(
     if (trial := problem.solve(x)) is None:
         raise ConvergenceError(f"the fit of {subject.table.owner} ended on values that give no model: {values}")
     found = problem.deviations(trial)
-    residuals = problem.residuals(x)
-    spread = _uncertainty(problem, x, used=(points.weight > 0) & ~np.isnan(found))
+    residuals = problem.residuals(x)[: len(points)]
+    is_used = (points.weight > 0) & ~np.isnan(found)
+    if plan.pull and isinstance(fitted, Fluid) and is_used.any():
+        spread, prior = assess_with_prior(plan, problem, values, x, fitted.critical_point().T)
+    else:
+        spread, prior = _uncertainty(problem, x, is_used), None
     diagnosis = diagnose(plan, fitted, points, found, predictor.critical_temperature(trial))
     reported = subject.reported(values, plan.free)
     return FitResult(
@@ -201,4 +215,5 @@ def _result(
         interrupted=interrupted,
         not_fitted=tuple(name for name in points.names if not points.weight[points.where(name)].any()),
         compared={name: points.columns[name].target.series for name in points.names},
+        prior=prior,
     )

@@ -1,6 +1,7 @@
 """Parameters for a fluid without data."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -18,6 +19,8 @@ from ..plugin_api.registry import Registry, default_registry
 from ..plugin_api.terms import ClassicalTerm
 from .entry import fit
 from .known_constants import critical_density
+from .population import models_with_priors
+from .result import FitResult
 
 CONSTANT_UNITS = {"Tc": "K", "Pc": "Pa", "omega": "1"}
 _PLAUSIBLE = {"Tc": (1.0, 2e4), "Pc": (1e4, 1e10), "omega": (-0.5, 2.5)}  # outside these the unit must be another
@@ -53,6 +56,32 @@ def _corresponding_states(substance: Substance, Tc: float, Pc: float, omega: flo
     ]
     rho_c = substance.rho_c or critical_density(Tc, Pc, omega)
     return Dataset(series, attrs.evolve(substance, Tc=Tc, Pc=Pc, omega=omega, rho_c=rho_c))
+
+
+def _defining_points(substance: Substance, Tc: float, Pc: float, omega: float) -> Dataset:
+    """All that the constants say of themselves. A prior knows the rest better than a correlation does."""
+    series = [
+        Series("critical_pressure", value=Pc),
+        Series("vapor_pressure", 0.7 * Tc, value=Pc * 10 ** (-1 - omega)),
+    ]
+    return Dataset(series, attrs.evolve(substance, Tc=Tc, Pc=Pc, omega=omega))
+
+
+def _finished_fit(model: Model, data: Dataset) -> FitResult:
+    result = fit(model, data)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def _by_prior(model: Model, data: Dataset, details: Mapping[str, Any]) -> Estimate:
+    result = _finished_fit(model, data)
+    assert result.prior is not None
+    errors = ", ".join(f"{name} {x:.2g} %" for name, x in result.prior.property_errors.items())
+    method = f"the likeliest values with these constants, by the prior {result.prior.name}"
+    accuracy = f"Standard errors at saturation, for a fluid like the prior's {result.prior.n_examples}: {errors}."
+    warnings = [f" Warning: {text}." for text in result.warnings if not text.startswith(tuple(model.parameters))]
+    return Estimate(model.fluid(result.parameters, **details), method, accuracy + "".join(warnings))
 
 
 def _declared_inputs(terms: Iterable[type]) -> dict[str, str]:
@@ -108,6 +137,7 @@ def estimate(
     """Parameters from a few constants, in SI; a named `fluid` supplies Tc, Pc and omega.
 
     Given Tc, Pc and omega, it fits any model to the saturation curve that corresponding states predict.
+    A model that has a prior gets the likeliest values that have these constants.
     Given `inputs`, which a classical term declares as its `correlation_inputs`, it uses that term's own correlations.
     """
     model = models.model(model, registry)
@@ -123,9 +153,9 @@ def estimate(
     direct = model.from_constants(data.substance) if data.substance else {}
     if direct.keys() == model.parameters.keys():
         return Estimate(model.fluid(direct, **details), "its parameters are these constants", _ACCURACY)
-    result = fit(model, data)
-    if result.interrupted:
-        raise KeyboardInterrupt
+    if any(own == model for own, _, _ in models_with_priors(model.registry)):
+        return _by_prior(model, _defining_points(substance or Substance("fluid"), **known), details)
+    result = _finished_fit(model, data)
     method = "fitted to the vapour pressure and liquid density of corresponding states, 0.5 to 0.95 Tc"
     pressure, density = result.aard.values()
     misses = f" The model misses those curves by {pressure:.1f} % in vapour pressure and {density:.1f} % in density."

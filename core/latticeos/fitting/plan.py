@@ -9,6 +9,8 @@ import attrs
 from ..errors import InputError, UnknownNameError
 from ..models.parameter_table import ParameterTable, real_number
 from ..plugin_api.parameters import Parameter
+from .prior_variables import PriorVariables, Pull
+from .regression import Variables
 from .subjects import Subject, Values
 
 Names: TypeAlias = str | Iterable[str] | Mapping[str, Any] | None
@@ -24,6 +26,12 @@ class Plan:
     fallback: Values  # starts for what the hints leave out
     notes: list[str]
     ties: Values  # held in another form, such as a characteristic pressure for a site volume
+    pull: Pull | None = None  # of the model's prior
+
+    def variables(self, values: Mapping[str, float]) -> Variables:
+        """Those by which the free ones among these values are varied."""
+        specs = {name: self.specs[name] for name in self.free if name in values}
+        return PriorVariables(specs, values, self.pull) if self.pull else Variables(specs, values)
 
     def tied(self, values: Values) -> Values:
         """These values, with those that follow from the `ties` put right."""

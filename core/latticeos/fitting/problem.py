@@ -14,7 +14,6 @@ from .objectives import cost_by_function
 from .plan import Plan
 from .points import Points
 from .prediction import Predictor
-from .regression import Variables
 
 _FAR = 0.7  # in ln(calculated / measured). Beyond it errors grow with the logarithm, so a poor start stays tame.
 # The error of an unsolved point is worse than that of any solved one, so that none is dropped to gain.
@@ -47,8 +46,10 @@ class FitProblem:
     ) -> None:
         self.predictor = predictor
         self.points = points
-        self.variables = Variables({name: plan.specs[name] for name in plan.free if name in values}, values)
+        self.variables = plan.variables(values)
         self.weights = points.weights_under(objective)
+        # A prior weighs as much against a typical point under any objective.
+        self._prior_weight = np.linalg.norm(self.weights) / np.linalg.norm(points.weight) if plan.pull else 1.0
         self._objective = objective
         self._plan = plan
         self._names = list(values)
@@ -96,7 +97,7 @@ class FitProblem:
         ln_ratio = self._exponent * (found.values - np.log(self.points.value))
         errors = np.where(self._is_logarithmic, _logarithmic_error(ln_ratio), self._deviations(found.values))
         errors[:, self._is_bounded] = _bounded_error(errors[:, self._is_bounded])
-        return np.hstack([self.weights * errors, found.penalties])
+        return np.hstack([self.weights * errors, found.penalties, self._prior_weight * self.variables.penalties(x)])
 
     def residuals(self, x: Array) -> Array:
         """Those of the points, then any penalties. Infinite where these values solve no point at all."""
@@ -140,6 +141,16 @@ class FitProblem:
         steps = np.where(x + h < self.variables.high, h, -h)
         found = self._at_steps(x, steps)
         return _finite((found[1:] - found[0]) / steps[:, None]).T
+
+    @quiet
+    def relative_slopes(self, x: Array) -> Array:
+        """Those of the logarithm of each prediction, whatever was measured."""
+        if (trial := self.solve(x)) is None:
+            return np.zeros((len(self.points), len(x)))
+        h = self.predictor.step
+        found = self.predictor.near(trial, self._rows(x + np.vstack([np.zeros(len(x)), h * np.eye(len(x))]))).values
+        logarithms = np.where(self._is_logarithmic, found, np.log(abs(found)))
+        return _finite((logarithms[1:] - logarithms[0]) / h).T
 
     @quiet
     def precise_jacobian(self, x: Array) -> Array:

@@ -7,6 +7,7 @@ from ..errors import NoSolutionError
 from ..models import Fluid
 from .plan import Plan
 from .points import Points
+from .prior_search import PriorSearch
 from .search import Search, Settings
 from .stability import second_transition
 from .staged_search import StagedSearch
@@ -19,7 +20,7 @@ def search_for(plan: Plan, points: Points, settings: Settings) -> Search:
     if subject.core is not subject:
         return PropertySearch(plan, points, settings)
     if isinstance(subject, FluidSubject):
-        return StagedSearch(subject, plan, points, settings)
+        return (PriorSearch if plan.pull else StagedSearch)(subject, plan, points, settings)
     return Search(plan, points, settings)
 
 
@@ -39,6 +40,8 @@ class PropertySearch(Search):
         self._current = search_for(plan, points, settings) if is_of_model else Search(plan, points, settings)
         self._values |= self._current.run()
         self.notes += self._current.notes
+        if plan.pull:
+            self.plan = attrs.evolve(self.plan, pull=self._current.plan.pull)
         if held := set(plan.free) - set(self._current.plan.free):
             self.plan = attrs.evolve(self.plan, free=[name for name in self.plan.free if name not in held])
 
@@ -59,12 +62,15 @@ class PropertySearch(Search):
         )
         of_model = self._plan_of_model()
         own = [name for name in self.plan.free if name not in of_model.free]
-        if 0 < len(of_model.free) <= np.count_nonzero(~of_plugins):
+        if 0 < len(of_model.free) <= np.count_nonzero(~of_plugins) or self.plan.pull:
             self._stage(of_model, points.select(~of_plugins), is_last=not of_plugins.any())
         if not of_plugins.any():
             return self._values
         if own and of_model.free:
-            self._stage(attrs.evolve(self.plan, free=own, given=self._values), points.select(of_plugins), is_last=False)
+            of_properties = attrs.evolve(self.plan, free=own, given=self._values, pull=None)
+            self._stage(of_properties, points.select(of_plugins), is_last=False)
+        if self.plan.pull:  # a model with so much freedom would bend to the errors of the property's equation
+            return self._values
         self._stage(attrs.evolve(self.plan, given=self._values), points, is_last=True)
         if of_model.free and (fault := self.fault(self._values)):
             if not self._settings.allow_second_transition:

@@ -46,6 +46,10 @@ class Variables:
     def values(self, x: Array) -> dict[str, float]:
         return dict(zip(self.names, np.clip(self.decode(x), *self.bounds).tolist(), strict=True))
 
+    def penalties(self, x: Array) -> Array:
+        """Residuals that rows of x have whatever the data."""
+        return np.empty((len(x), 0))
+
     def slopes(self, x: Array) -> Array:
         """d value / d x."""
         return np.where(self.is_log, self.decode(x), self.size)

@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..datasets import Dataset, Series
 from ..models.display import Rows, html_table, text_table, unit_text
 from .diagnosis import is_systematic
+from .prior_report import PriorReport
 
 _SYSTEMATIC = "The deviations are systematic, so the standard errors, which assume random scatter, are lower limits."
 
@@ -26,6 +27,7 @@ class FitResult:
     The manual names the few quantities, such as "vapor_composition", whose deviations are of another form.
     cost: the objective's value; for a sum of average deviations, in %.
     not_fitted: the quantities that were only compared.
+    prior: what the fit owes to a prior; None if it had none.
     """
 
     fluid: Any
@@ -43,6 +45,7 @@ class FitResult:
     interrupted: bool = False
     not_fitted: tuple[str, ...] = ()
     _compared: Mapping[str, Series] = attrs.field(factory=dict)
+    prior: PriorReport | None = None
 
     @property
     def free(self) -> list[str]:
@@ -77,9 +80,11 @@ class FitResult:
             "systematic": self.systematic,
             "aard_percent": self.aard,
             "standard_errors": dict(self.standard_errors),
+            **({"prior": self.prior.record()} if self.prior else {}),
         }
 
-    def _tables(self) -> tuple[Rows, Rows, list[str]]:
+    def _tables(self) -> list[tuple[str, Rows, list[str]]]:
+        """Each with its title and the notes below it."""
         errors = {name: f"{error:.2g}" for name, error in self.standard_errors.items()}
         values = [("parameter", "value", "standard error", "unit")]
         values += [
@@ -91,15 +96,14 @@ class FitResult:
             for name, x in self.aard.items()
         ]
         notes = [_SYSTEMATIC] if self.standard_errors and self.systematic else []
-        return values, quality, notes + [f"warning: {text}" for text in self.warnings]
+        notes += [f"warning: {text}" for text in self.warnings]
+        return [(self.title, values, []), *([self.prior.table()] if self.prior else []), ("deviations", quality, notes)]
 
     def __repr__(self) -> str:
-        values, quality, notes = self._tables()
-        return text_table(self.title, values) + "\n" + text_table("deviations", quality, notes)
+        return "\n".join(text_table(*table) for table in self._tables())
 
     def _repr_html_(self) -> str:
-        values, quality, notes = self._tables()
-        return html_table(self.title, values) + html_table("deviations", quality, notes)
+        return "".join(html_table(*table) for table in self._tables())
 
 
 def states_of(result: FitResult, name: str) -> Series:

@@ -36,7 +36,6 @@ _TOWARDS_CRITICAL_POINT = Descent(25, 1e-2)
 _SCREENING = Descent(30, 1e-3)
 _EARLY_STAGE = Descent(200, 1e-3)
 _LAST_STAGE = Descent(200, 1e-5)
-_FINAL = Descent(300, 1e-9)
 _BEFORE_POLISHING = Descent(300, 1e-5)
 _POLISHING_STEPS = 60
 
@@ -62,6 +61,8 @@ class Rejection(NamedTuple):
 
 class StagedSearch(Search):
     """It ends on the best optimum that has no second transition, unless the settings allow one."""
+
+    final = Descent(300, 1e-9)
 
     def __init__(self, subject: FluidSubject, plan: Plan, points: Points, settings: Settings) -> None:
         super().__init__(plan, points, settings)
@@ -149,7 +150,7 @@ class StagedSearch(Search):
         minimizer = self._guarded(self._model, start, self._points, self._objective, guard)
         variables = minimizer.problem.variables
         optimum = minimizer.descend(
-            variables.encode(start), *(_BEFORE_POLISHING if minimizer.needs_polishing else _FINAL)
+            variables.encode(start), *(_BEFORE_POLISHING if minimizer.needs_polishing else self.final)
         )
         if minimizer.needs_polishing:
             optimum = minimizer.polish(optimum.x, _POLISHING_STEPS)

@@ -17,6 +17,13 @@ class Uncertainty(NamedTuple):
     warnings: list[str]
 
 
+def bound_warnings(variables: Variables, x: Array) -> list[str]:
+    return [
+        f"{name} ends on its bound, {bound:g}: the standard errors do not allow for that"
+        for name, bound in variables.on_bound(x).items()
+    ]
+
+
 def assess(variables: Variables, x: Array, residuals: Array, jacobian: Array, groups: Array) -> Uncertainty:
     """`groups` labels the points that share a scatter, such as those of one property.
 
@@ -45,10 +52,7 @@ def assess(variables: Variables, x: Array, residuals: Array, jacobian: Array, gr
     errors = dict(zip(variables.names, (spread * variables.slopes(x)).tolist(), strict=True))
 
     values, bounds = variables.values(x), variables.on_bound(x)
-    warnings = [
-        f"{name} ends on its bound, {bound:g}: the standard errors do not allow for that"
-        for name, bound in bounds.items()
-    ]
+    warnings = bound_warnings(variables, x)
     doubt = np.maximum(spread, _LEAST_SCATTER * np.linalg.norm(influence, axis=1))
     for i in np.flatnonzero(doubt > np.where(variables.is_log, 0.5, np.maximum(abs(x), 1.0))):
         name = variables.names[i]

@@ -7,6 +7,7 @@ import pluggy
 
 from .mixing import MixingRule
 from .objectives import Objective
+from .priors import Prior
 from .properties import Property
 from .readers import Reader
 from .terms import ClassicalTerm, Correction, EntropyTerm, Transform
@@ -60,6 +61,12 @@ def latticeos_mixing_rules() -> Iterable[type[MixingRule]]:
 @hookspec
 def latticeos_objectives() -> Iterable[Objective]:
     """Objectives that a fit can be given by name."""
+    return ()
+
+
+@hookspec
+def latticeos_priors() -> Iterable[Prior]:
+    """The values of known fluids, by which a model can be fitted to few data."""
     return ()
 
 

@@ -17,6 +17,7 @@ from . import hookspecs, properties, readers
 from .mixing import MixingRule
 from .objectives import Objective
 from .parameters import parameters_of, shared_by
+from .priors import Prior
 from .properties import Property
 from .readers import Reader
 from .terms import AdditiveTerm, ClassicalTerm, Conditions, Correction, EntropyTerm, Term, Transform
@@ -44,6 +45,7 @@ class Offer:
     properties: tuple[type[Property], ...] = ()
     readers: tuple[Reader, ...] = ()
     commands: Mapping[str, Callable[..., object]] = attrs.field(factory=dict)
+    priors: tuple[Prior, ...] = ()
 
 
 def read_offer(plugin: object) -> Offer:
@@ -83,6 +85,7 @@ def read_offer(plugin: object) -> Offer:
         tuple(map(_checked_property, items("latticeos_properties"))),
         tuple(map(_checked_reader, items("latticeos_readers"))),
         {name: run for result in answers("latticeos_commands") for name, run in _checked_commands(result)},
+        tuple(map(_checked_prior, items("latticeos_priors"))),
     )
 
 
@@ -129,6 +132,12 @@ def _checked_objective(objective: object) -> Objective:
             f"but it returned {objective!r}"
         )
     return objective
+
+
+def _checked_prior(prior: object) -> Prior:
+    if not isinstance(prior, Prior):
+        raise PluginError(f"latticeos_priors must return records made by lo.Prior, but it returned {prior!r}")
+    return prior
 
 
 def _checked_property(cls: Any) -> Any:

@@ -17,6 +17,7 @@ from .entry_points import installed_entry_points, metadata_field
 from .loading import Offer, describe_fault, read_offer
 from .mixing import MixingRule
 from .objectives import Objective
+from .priors import Prior
 from .properties import Property
 from .readers import Reader
 from .terms import Term
@@ -186,6 +187,10 @@ class Registry:
     @property
     def objectives(self) -> list[tuple[Plugin, Objective]]:
         return [(plugin, objective) for plugin in self._plugins for objective in plugin.offer.objectives]
+
+    @property
+    def priors(self) -> list[tuple[Plugin, Prior]]:
+        return [(plugin, prior) for plugin in self._plugins for prior in plugin.offer.priors]
 
     def look_up(self, name: str) -> tuple[Plugin, type[Term] | str]:
         """The term, or the preset's composition, of this name, and the plugin that gives it."""

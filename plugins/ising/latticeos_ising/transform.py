@@ -40,7 +40,9 @@ class Ising(lo.Transform):
     Tc: float = lo.parameter(unit="K", bounds=(0.1, 1e5), fixed=True, description="critical temperature")
     rho_c: float = lo.parameter(unit="mol/m**3", bounds=(1e-3, 1e6), fixed=True, description="critical density")
     Gi: float = lo.parameter(default=0.05, fixed=True, bounds=(1e-4, 10), description="Ginzburg number")
-    a20: float = lo.parameter(start=12.0, bounds=(0, None), log=False, description="amplitude of the divergence of cv")
+    a20: float = lo.parameter(
+        start=12.0, bounds=(0, None), log=False, caloric=True, description="amplitude of the divergence of cv"
+    )
 
     def _ln_q2(self, tau: Any, phi: Any) -> Any:
         """ln q^2, where (q^2 - t)(3 q^2 + t) / (4 q^2) = W2 q^(2 - 4 beta)."""

@@ -117,6 +117,8 @@ def _show(result: "FitResult", form: Format) -> None:
         if form is Format.json:
             fields += ["correlations", "not_fitted", "systematic"]
         row = {name: getattr(result, name) for name in fields}
+        if result.prior and form is Format.json:
+            row["prior"] = result.prior.record()
         show([row], form, about=labels(result.fluid), units={"aard": "%"})
     for text in result.warnings:
         warn(text)

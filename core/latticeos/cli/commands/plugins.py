@@ -44,6 +44,7 @@ def _row(plugin: Plugin, registry: Registry) -> dict[str, Any]:
         "stored_sets": bool(offer.parameter_paths),
         "properties": [cls.name for cls in offer.properties],
         "objectives": [objective.name for objective in offer.objectives],
+        "priors": [prior.model for prior in offer.priors],
         "readers": [reader.name for reader in offer.readers],
         "commands": list(offer.commands),
         "fault": plugin.fault or " ".join([*clashes, *faults]) or None,

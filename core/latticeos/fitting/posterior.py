@@ -1,0 +1,55 @@
+"""What the data and a prior together say of the variables, linearised about an optimum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .prior_variables import PriorVariables, Pull
+from .problem import FitProblem
+
+_SINGULAR = 1e-12  # of the largest singular value
+
+
+def _root_of_covariance(jacobian: Array) -> Array:
+    """A matrix L such that L L' is the covariance of the variables, for residuals of unit variance."""
+    _, singular, vt = np.linalg.svd(jacobian, full_matrices=False)
+    return np.asarray(vt.T / np.maximum(singular, _SINGULAR * singular[0]))
+
+
+class Posterior(NamedTuple):
+    """A root is a matrix L such that L L' is a covariance of the optimiser's variables."""
+
+    steps: Array  # from the population's mean
+    squares: float  # the sum of the squared weighted errors of the solved points
+    n_determined: float  # how many combinations of the variables the data decide
+    n_held: float  # how many the fixed values and the bounds do
+    root: Array
+    root_without_data: Array
+
+    @classmethod
+    def of(cls, problem: FitProblem, x: Array, pull: Pull) -> "Posterior":
+        """That of least squares, whatever the problem's objective."""
+        variables = problem.variables
+        assert isinstance(variables, PriorVariables)
+        points = problem.points
+        is_used = (points.weight > 0) & ~np.isnan(problem.deviations(problem.solve(x)))
+        scale = points.weight[is_used] / problem.weights[is_used]
+        errors = scale * problem.residuals(x)[: len(points)][is_used]
+        of_data = scale[:, None] * problem.jacobian(x)[: len(points)][is_used] / pull.scatter
+
+        h = problem.predictor.step
+        penalties = variables.penalties(x + np.vstack([np.zeros(len(x)), h * np.eye(len(x))]))
+        of_prior = (penalties[1:] - penalties[0]).T / (h * pull.scatter)
+        root = _root_of_covariance(np.vstack([of_data, of_prior]))
+        n_axes = pull.population.n_axes
+        without_data = np.zeros_like(root)
+        without_data[:n_axes, :n_axes] = _root_of_covariance(of_prior[:, :n_axes])
+        return cls(
+            steps=variables.steps(x),
+            squares=float(errors @ errors),
+            n_determined=float(np.square(of_data @ root).sum()),
+            n_held=float(np.square(of_prior[n_axes:] @ root).sum()),
+            root=root,
+            root_without_data=without_data,
+        )

@@ -1,0 +1,68 @@
+"""What a prior changes in the plan of a fit."""
+
+from collections.abc import Collection
+
+import attrs
+import numpy as np
+
+from ..plugin_api.objectives import Objective
+from .plan import Plan
+from .points import Points
+from .population import models_with_priors, population_for
+from .prior_variables import Pull
+from .subjects import FluidSubject, Subject
+
+_USUAL_SCATTER = 0.002  # of good measurements of pressures and densities
+
+
+def _expected_scatter(points: Points, objective: Objective) -> float:
+    """Of the weighted errors: by the uncertainties, if all points state one."""
+    stated = np.full(len(points), np.nan)
+    for name, (target, _) in points.columns.items():
+        own = points.where(name)
+        stated[own] = target.series.uncertainty[points.index[own]] / points.size[own]
+    is_stated = objective.uses_uncertainties and (stated > 0).all()
+    return float(np.sqrt(np.mean(np.square(points.weight * (stated if is_stated else _USUAL_SCATTER)))))
+
+
+def _with_one_value_a_constant(plan: Plan, subject: FluidSubject, covered: list[str], named: Collection[str]) -> Plan:
+    """Parameters that stand for the same constant of the substance follow the one that is `named`, or else the last."""
+    groups: dict[str, list[str]] = {}
+    for term, cls in subject.model.terms.items():
+        for key, constant in cls.substance_constants.items():
+            if f"{term}.{key}" in covered:
+                groups.setdefault(constant, []).append(f"{term}.{key}")
+    free = set(plan.free)
+    given = dict(plan.given)
+    notes = plan.notes
+    for group in groups.values():
+        leader = ([name for name in group if name in named] or group)[-1]
+        for name in (name for name in group if name != leader and name not in named):
+            notes = [note for note in notes if not note.startswith(f"{name} ")]
+            free = free | {name} if leader in free else free - {name}
+            given.pop(name, None)
+            if leader in given:
+                given[name] = given[leader]
+    return attrs.evolve(plan, free=[name for name in plan.specs if name in free], given=given, notes=notes)
+
+
+def with_prior(plan: Plan, points: Points, objective: Objective, named: Collection[str]) -> Plan:
+    """The plan under the prior of its model, if there is one. `named` are the parameters that the user steers."""
+    subject = plan.subject.core
+    if not isinstance(subject, FluidSubject) or set(plan.free).isdisjoint(subject.table.specs):
+        return plan
+    population = population_for(subject.model, subject.data.substance)
+    if population is None or (set(plan.free) - set(subject.constants)).isdisjoint(population.names):
+        return plan
+    plan = _with_one_value_a_constant(plan, subject, population.names, named)
+    # The prior gives a caloric parameter what cv data would.
+    caloric = tuple(f"{name} " for name in population.names if plan.specs[name].caloric)
+    notes = [note for note in plan.notes if not note.startswith(caloric)]
+    return attrs.evolve(plan, notes=notes, pull=Pull(population, _expected_scatter(points, objective)))
+
+
+def prior_remedy(subject: Subject) -> str:
+    """For a fit with too few points: a clause that names the models which need no more."""
+    is_fluid = isinstance(subject, FluidSubject)
+    names = [model.name for model, _, _ in models_with_priors(subject.registry)] if is_fluid else []
+    return f"; with its prior, {' or '.join(names)} needs only one" if names else ""

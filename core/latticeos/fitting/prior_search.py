@@ -1,0 +1,157 @@
+"""The way to a fluid's optimum under a prior, and to the balance between the prior and the data."""
+
+import math
+
+import attrs
+import numpy as np
+
+from ..errors import ConvergenceError, InputError, NoSolutionError
+from .objectives import LEAST_SQUARES
+from .plan import Plan
+from .points import Points
+from .posterior import Posterior
+from .prior_variables import LEEWAY, Pull
+from .problem import FitProblem
+from .regression import Minimizer
+from .search import Settings
+from .stability import UNGUARDED
+from .staged_search import Descent, StagedSearch
+from .subjects import FluidSubject, Values
+
+_SCREENING = Descent(12, 1e-2)
+_BALANCING = Descent(30, 1e-3)
+_FIRST_SCATTER = 0.03  # so large that the first descents stay among ordinary fluids
+_FASTEST_FALL = 5.0  # of the scatter in one round
+_MOST_ROUNDS = 12
+_SETTLED = 0.1  # in the logarithm of the scatter over the width
+# The expected scatter and a width of 1 count as this many points, and so decide only where there are few.
+_POINTS_FOR_SCATTER = 2.0
+_POINTS_FOR_WIDTH = 4.0
+_ROUGHLY = 0.01  # in standard deviations; how closely a start has the values that it is given
+_TC_FACTORS = (1.0, 1.2, 1.5)  # a critical temperature that is guessed from few data tends to be low
+_TIGHTENINGS = (3.0, 10.0, 30.0, 100.0)
+
+
+class PriorSearch(StagedSearch):
+    """It starts from the most typical values, and so needs no stages and no random starts.
+
+    The scatter of the data and the width of the prior are those that make the data likeliest, found by the iteration
+    of MacKay, Neural Comput. 4, 415 (1992).
+    """
+
+    final = Descent(60, 1e-5)
+
+    def __init__(self, subject: FluidSubject, plan: Plan, points: Points, settings: Settings) -> None:
+        super().__init__(subject, plan, points, settings)
+        assert plan.pull is not None
+        self._expected = plan.pull
+        self._population = plan.pull.population
+        self._held = {name: plan.start_of(name) for name in self._population.names if name not in plan.free}
+        self._optimum: Values = {}
+        if settings.objective.function:
+            raise InputError(
+                f"the prior {self._population.name!r} cannot be weighed against an objective's own function: "
+                "use least_squares or absolute, or fit without it by prior=False (--no-prior)"
+            )
+
+    def _typical(self, wanted: Values, tolerance: float) -> Values:
+        """All parameters, the prior's at their likeliest."""
+        start = {name: self.plan.start_of(name) for name in self.plan.specs}
+        return start | self._population.most_typical(wanted | self._held, tolerance) | self._held
+
+    def _first_start(self) -> Values:
+        return self._typical({}, LEEWAY)
+
+    def _refuse_atypical_values(self) -> None:
+        found = self._population.most_typical(self._held, LEEWAY)
+        spread = dict(zip(self._population.names, self._population.spread, strict=True))
+        missed = [name for name, x in self._held.items() if not abs(found[name] - x) < _ROUGHLY * spread[name]]
+        if missed := list(self.plan.ties) or missed:
+            raise InputError(
+                f"the prior {self._population.name!r} cannot hold {', '.join(missed)} as given: "
+                "check the values, fix fewer parameters, or fit without it by prior=False (--no-prior)"
+            )
+
+    def _starts(self) -> list[Values]:
+        """Typical values with the critical constants that the data suggest, and with any that the user gives."""
+        wishes: list[Values] = []
+        for factor in _TC_FACTORS:
+            known = self._known._replace(Tc=factor * self._known.Tc)
+            constants = {
+                f"{term}.{key}": getattr(known, constant)
+                for term, cls in self._model.terms.items()
+                for key, constant in cls.substance_constants.items()
+            }
+            if (wish := constants | self._held) not in wishes:
+                wishes.append(wish)
+        if self.plan.given.keys() & self.plan.free:
+            wishes.append(wishes[0] | self.plan.given)
+        return [self._typical(wish, LEEWAY) for wish in wishes]
+
+    def _under(self, pull: Pull, values: Values) -> Minimizer:
+        self.plan = attrs.evolve(self.plan, pull=pull)
+        return self._guarded(self._model, values, self._few, LEAST_SQUARES, UNGUARDED)
+
+    def _rebalanced(self, pull: Pull, posterior: Posterior) -> Pull:
+        squares = posterior.squares + _POINTS_FOR_SCATTER * self._expected.scatter**2
+        freedom = len(self._points) - posterior.n_determined
+        scatter = math.sqrt(squares / (freedom + _POINTS_FOR_SCATTER))
+        n_known = posterior.n_determined + posterior.n_held
+        width = math.sqrt((posterior.steps @ posterior.steps + _POINTS_FOR_WIDTH) / (n_known + _POINTS_FOR_WIDTH))
+        return attrs.evolve(pull, scatter=max(scatter, pull.scatter / _FASTEST_FALL), width=max(width, 1.0))
+
+    def _balance(self) -> Values:
+        """The least-squares optimum. It leaves the plan with the pull that the data call for."""
+        typical_weight = float(np.sqrt(np.mean(self._points.weight**2)))
+        pull = attrs.evolve(self._expected, scatter=_FIRST_SCATTER * typical_weight)
+        starts = self._starts()
+        minimizer = self._under(pull, starts[0])
+        variables = minimizer.problem.variables
+        optima = [minimizer.descend(variables.encode(start), *_SCREENING) for start in starts]
+        cost, x = min(optima, key=lambda optimum: optimum.cost)
+        if cost == math.inf:
+            raise ConvergenceError(
+                f"{self._model} solves none of the points with values typical of the prior "
+                f"{self._population.name!r}: check the data's units, and the critical constants"
+            )
+        for _ in range(_MOST_ROUNDS):
+            assert isinstance(minimizer.problem, FitProblem)
+            new = self._rebalanced(pull, Posterior.of(minimizer.problem, x, pull))
+            is_settled = abs(math.log(new.scatter / new.width * pull.width / pull.scatter)) < _SETTLED
+            pull = new
+            minimizer = self._under(pull, starts[0])
+            if is_settled:
+                break
+            x = minimizer.descend(x, *_BALANCING).x
+        return starts[0] | variables.values(x)
+
+    def _explore(self) -> list[Values]:
+        return [self._optimum]
+
+    def run(self) -> Values:
+        self._refuse_atypical_values()
+        self._optimum = self._balance()
+        if self._settings.allow_second_transition:
+            return self._best_optimum()
+        try:
+            return self._best_sound_optimum()
+        except NoSolutionError as error:
+            refusal = error
+        balanced = self.plan.pull
+        assert balanced is not None
+        self._optimum = self._starts()[0]
+        for factor in _TIGHTENINGS:
+            self.plan = attrs.evolve(self.plan, pull=attrs.evolve(balanced, scatter=factor * balanced.scatter))
+            try:
+                values = self._best_sound_optimum()
+            except NoSolutionError:
+                continue
+            self.notes.append(
+                f"the prior was made {factor:g} times firmer, as a closer fit had a second transition; "
+                "allow_second_transition would accept that"
+            )
+            return values
+        raise refusal
+
+    def best_so_far(self) -> Values:
+        return self._first_start() | self._values_reached()
