@@ -58,16 +58,27 @@ class Scan(NamedTuple):
     s: np.ndarray
     one_phase_side: np.ndarray
     new_phase: np.ndarray  # "vapor", "liquid", or "" for a second liquid and where it is unclear
+    is_dense: np.ndarray  # whether it may count as two liquids, though the lighter is too hot to boil
 
-    def edges(self, line, kind):
+    def edges(self, line, kind, with_dense=True):
         is_kind = (self.new_phase == kind.new_phase) & (self.one_phase_side == kind.one_phase_side)
-        return self.s[is_kind & (self.line == line)]
+        return self.s[is_kind & (self.line == line) & (with_dense | ~self.is_dense)]
 
 
 def _new_phase(state):
     """Which phase is just forming, in a split into a liquid and a vapour."""
     vapor = np.where(state.n_phases == 2, state.vapor_fraction, np.nan)
     return np.select([(vapor > 0) & (vapor < FEW), vapor > 1 - FEW], ["vapor", "liquid"], "")
+
+
+def _is_dense_split(mixture, z, state):
+    """Whether compression makes these splits, and their lighter phase is denser than its isotherm's inflection."""
+    lighter = state.phases[1]
+    c = np.nan_to_num(lighter.rho[:, None] * lighter.x, nan=1.0)
+    P = Energy(mixture).at(state.T[:, None], c[:, None] * np.array([0.98, 0.99, 1.0])[:, None]).P
+    is_convex = np.diff(P, 2, axis=1)[:, 0] > 0
+    expanded = mixture.state(z, T=state.T, P=0.99 * state.P, errors="nan")
+    return is_convex & (expanded.n_phases == 1)
 
 
 def scan(lines):
@@ -82,8 +93,10 @@ def scan(lines):
         found = lines.flash(line, middle).n_phases
         outside = np.where(found == 1, middle, outside)
         inside = np.where(found > 1, middle, inside)
-    new_phase = np.where(abs(inside - outside) < SAME, _new_phase(lines.flash(line, inside)), "")
-    return Scan(states.vapor_fraction > 0, line, inside, side, new_phase)
+    at_edges = lines.flash(line, inside)
+    new_phase = np.where(abs(inside - outside) < SAME, _new_phase(at_edges), "")
+    is_dense = _is_dense_split(lines.mixture, lines.z[line], at_edges)
+    return Scan(states.vapor_fraction > 0, line, inside, side, new_phase, is_dense)
 
 
 def _could_boil(energy, T, c):
@@ -120,7 +133,7 @@ def judge_points(lines, scanned, kind, line, point):
 
 def judge_denial(scanned, kind, line, error):
     """What contradicts the claim that a line has no such point; None if nothing does."""
-    if len(edges := scanned.edges(line, kind)):
+    if len(edges := scanned.edges(line, kind, with_dense="liquid-liquid" not in str(error))):
         return f"denied, but flashes show one at {np.exp(abs(edges[0])):.8g}"
     if isinstance(error, lo.SupercriticalError) and scanned.splits[line].any():
         return "called supercritical, but flashes show a vapour and a liquid"
