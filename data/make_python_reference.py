@@ -13,7 +13,7 @@ SECTIONS = {
     "Data and fitting": "read_data reference_data Dataset fit FitResult compare estimate fit_many FitJob BatchFit",
     "Polymers and mixtures": "polymer mixture blends stored_pairs Polymer Mixture Solubility Coexistence Flash",
     "Plugins": "ClassicalTerm Correction EntropyTerm Transform MixingRule parameter shared Conditions Constants "
-    "InnerModel Component MixtureConditions derivative root hole_entropy Property Objective Reader "
+    "InnerModel Component MixtureConditions derivative root hole_entropy Property Objective Prior Reader "
     "check CheckReport Registry",
 }
 INTRODUCTION = """# Python reference

@@ -97,7 +97,7 @@ class Population:
     def values(self, steps: Array) -> Array:
         """The parameters, with `names` along the last axis. NaN so far out that the plugin's arithmetic fails."""
         reduced = self._mean + steps @ self._axes
-        rows: Array = np.full((*steps.shape[:-1], len(self.names)), np.nan)
+        rows = np.full((*steps.shape[:-1], len(self.names)), np.nan)
         with self._blaming_plugin():
             for index in np.ndindex(steps.shape[:-1]):
                 with contextlib.suppress(ArithmeticError):
@@ -113,7 +113,8 @@ class Population:
         targets = np.array([wanted[self.names[place]] for place in places])
 
         def residuals(steps: Array, allowed: float) -> Array:
-            return np.r_[steps, (self.values(steps)[places] - targets) / (allowed * self.spread[places])]
+            misses = (self.values(steps)[places] - targets) / self.spread[places]
+            return np.concatenate([steps, misses / allowed])
 
         steps = np.zeros(self.n_axes)
         for allowed in (np.sqrt(tolerance), tolerance) if places else ():

@@ -50,7 +50,7 @@ class PriorVariables(Variables):
         return np.asarray(x[..., : self._population.n_axes] / STEP)
 
     def encode(self, values: Mapping[str, float]) -> Array:
-        return np.r_[STEP * self._population.steps(values), self._others.encode(values)]
+        return np.concatenate([STEP * self._population.steps(values), self._others.encode(values)])
 
     def decode(self, x: Array) -> Array:
         covered = np.clip(self._population.values(self.steps(x)), *self._limits)
