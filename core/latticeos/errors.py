@@ -38,7 +38,7 @@ class LatticeosWarning(UserWarning):
 
 
 class ExtrapolationWarning(LatticeosWarning):
-    """A result lies outside the range for which the parameters are stated to hold."""
+    """A result lies outside the range for which the parameters are stated to hold, or is known to be far off."""
 
 
 def unknown_name(kind: str, name: str, choices: Iterable[str], remedy: str = "") -> UnknownNameError:

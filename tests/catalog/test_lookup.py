@@ -201,7 +201,7 @@ def test_a_lookup_opens_no_other_fluids_file_and_parses_no_other_models(monkeypa
     monkeypatch.setattr(store, "parse_parameter_file", lambda path, text: parsed.append(path) or parse(path, text))
     store._file.cache_clear()
     lo.fluid("water", "kk")
-    assert [path.name for path in opened if path.parent.name == "by-substance"] == ["water.toml"]
+    assert [path.name for path in opened if path.parent.name == "by-substance"] == ["water.toml"] * 2  # two sources
     assert [path.name for path in parsed] == ["water.toml"]
 
 

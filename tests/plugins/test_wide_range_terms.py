@@ -1,8 +1,6 @@
-"""`series`, `chains` and `ising` against their documented equations, their limits and measured states."""
+"""`series`, `steep`, `chains` and `ising` against their documented equations, their limits and measured states."""
 
 import functools
-import json
-from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -11,14 +9,13 @@ import pytest
 import latticeos as lo
 from reference import compositions
 
-CO2 = json.loads(Path(__file__).with_name("series_co2.json").read_text(encoding="utf-8"))
 BONDS = {"V": 2e-7, "E": 2600.0, "V2": 3e-6, "E2": 1200.0}
 TAU = 1e-6 * np.array([1 / 1.2, 1.2])
 
 
 @functools.cache
 def co2():
-    return lo.model("sl+series+ising").fluid(CO2, **compositions.DETAILS, valid_range=lo.ValidRange(216.0, 2000.0))
+    return lo.fluid("CO2", "sl+series+ising")
 
 
 def added(term, values, T, rho):
@@ -42,6 +39,14 @@ def test_series_by_hand():
         + 0.5 * delta**5 * theta**2 * np.exp(-(delta**3))
     )
     assert added("series", values, 200.0, 1.5e4) == pytest.approx(expected, rel=1e-12)
+
+
+def test_steep_by_hand():
+    w = dict(zip([f"w{i}" for i in range(1, 10)], np.linspace(0.1, 0.9, 9), strict=True))
+    x = 0.01 * 2.0**7
+    sum_ = (0.1 + 0.2 * x**2) / 8 + 0.3 + 0.4 * x + 0.5 * x**2 + (0.6 + 0.7 * x + 0.8 * x**2 + 0.9 * x**3) * 8
+    found = added("series+steep", {"T_red": 400.0, "rho_red": 1e4, "steepness": 7.0, **w}, 200.0, 100.0)
+    assert found == pytest.approx(sum_ * x * np.exp(-2 * x), rel=1e-12)
 
 
 def test_chains_with_equal_bonds_are_the_two_site_model():
@@ -133,13 +138,13 @@ def test_a_fitted_set_passes_the_checks():
 
 
 def composed(classical):
-    values = {"T_red": 304.0, "rho_red": 1e4, "n8": 0.01} | BONDS | {"V": 1e-8, "V2": 1e-8}
-    inner = compositions.typical(classical).with_model(f"{classical}+series+chains", values)
+    values = {"T_red": 304.0, "rho_red": 1e4, "n8": 0.01, "w4": -0.01} | BONDS | {"V": 1e-8, "V2": 1e-8}
+    inner = compositions.typical(classical).with_model(f"{classical}+series+steep+chains", values)
     T0, _, rho0 = inner.critical_point()
     return inner.with_model(f"{inner.model}+ising", {"ising.Tc": T0 / 1.005, "rho_c": rho0, "a20": 10.0})
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("classical", compositions.CLASSICAL)
-def test_all_three_compose_with_every_classical_term(classical):
+def test_they_compose_with_every_classical_term(classical):
     lo.check(composed(classical)).assert_passed()

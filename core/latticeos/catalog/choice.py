@@ -1,5 +1,9 @@
 """Which stored set serves a request. No answer depends on the order in which files were registered."""
 
+import contextlib
+import itertools
+from collections.abc import Iterable
+
 import attrs
 
 from ..errors import InputError, LatticeosError, PluginError, UnknownNameError, unknown_name
@@ -23,24 +27,38 @@ class Chooser:
         self.store = Store(self.registry)
         self._models: dict[str, Model | None] = {}
 
-    def choose(self, wanted: Model | None, source: str | None) -> ParameterSet:
-        """The sound set of highest priority; with no model, the recommended one."""
+    def choose(self, wanted: Model | None, source: str | None, mentioned: Iterable[str] = ()) -> ParameterSet:
+        """The sound set of highest priority; with no model, the recommended one.
+
+        `mentioned` names the parameters that the request goes on to set or to borrow.
+        """
         if not isinstance(source, str | None):
             raise InputError(f'a source is named by text, such as "{FROM_CONSTANTS}", not by {type(source).__name__}')
         recommended = [] if wanted else _of_source(self._stored(None, recommended=True), source)
-        sets = _sound(recommended) or _of_source(self._stored(wanted), source)
+        recommended = self._current(_sound(recommended), list(mentioned))
+        sets = recommended or _of_source(self._stored(wanted), source)
         candidates = _sound(sets) or _of_source(self._from_constants(wanted), source)
         if not candidates:
             raise self._nothing_found(wanted, source, sets)
         priority = max(stored.priority for stored in candidates)
         best = [stored for stored in candidates if stored.priority == priority]
-        if not _sound(recommended):  # the model with the most parameters tends to be the most accurate
+        if not recommended:  # the model with the most parameters tends to be the most accurate
             key = max((len(self.model_of(stored).parameters), self.model_of(stored).key) for stored in best)[1]
             best = [stored for stored in best if self.model_of(stored).key == key]
         chosen = self._only(best)
         # Neither a priority nor a recommendation may hide a second set of the same source and model.
         self._only(_sound(_of_source(self._stored(self.model_of(chosen)), chosen.source)) or [chosen])
         return chosen
+
+    def _current(self, recommended: list[ParameterSet], mentioned: list[str]) -> list[ParameterSet]:
+        """Without superseded sets. But a request that mentions their parameters was written for them, and gets them."""
+        kept = list(recommended)
+        for new, old in itertools.permutations(recommended, 2):
+            if new.supersedes.casefold() == old.source.casefold() != new.source.casefold():
+                in_old, in_new = (_count_known(self.model_of(stored), mentioned) for stored in (old, new))
+                loser = new if in_old and in_old >= in_new else old
+                kept = [stored for stored in kept if stored is not loser]
+        return kept or recommended  # sources that supersede one another clash
 
     def all_sets(self) -> list[ParameterSet]:
         sets = self._stored(None) + self._from_constants(None)
@@ -112,6 +130,16 @@ class Chooser:
                 return unknown_name("source", source, sources, self.store.problem_text())
         asked = (f" of {wanted.name}" if wanted else "") + (f" from {source!r}" if source else "")
         return UnknownNameError(f"no stored set{asked} for {self.substance.name}. {remedy}")
+
+
+def _count_known(composed: Model, names: list[str]) -> int:
+    """How many of these are names of the model's parameters."""
+    count = 0
+    for name in names:
+        with contextlib.suppress(InputError):
+            composed.resolve(name)
+            count += 1
+    return count
 
 
 def _classical_terms(registry: Registry) -> list[str]:

@@ -11,7 +11,8 @@ from ..models import Fluid, Model
 from ..models import model as compose
 from ..models.binary import pairs_without_own_k
 from ..models.cautions import cautions
-from ..models.medium import medium_of
+from ..models.known_errors import known_errors
+from ..models.medium import constituent_of, medium_of
 from ..models.origin import Origin, Places, StoredPair
 from ..models.parameter_table import as_mapping, check_bounds
 from ..models.polymers import Polymer, polymer_values
@@ -77,7 +78,7 @@ def stored_component(
         return from_values(wanted, substance, values, is_polymer=is_polymer)
     chooser = Chooser(substance, wanted.registry if wanted and registry is None else registry)
     try:
-        chosen = chooser.choose(wanted, source)
+        chosen = chooser.choose(wanted, source, values)
     except InputError as error:
         if not (wanted and values and source is None):
             raise
@@ -92,6 +93,8 @@ def stored_component(
         built = from_values(
             composed, substance, stored, is_polymer=is_polymer, source=chosen.source, valid_range=chosen.valid_range
         )
+    label = f"{substance.name} ({composed.name} of {chosen.source})"
+    constituent_of(built).known_errors = known_errors(label, substance, chosen.zone_deviations)
     return built.replace(values) if values else built
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from ..models import Model
-from ..models.substance import Substance, ValidRange, name_key
+from ..models.substance import ZONES, Substance, ValidRange, name_key
 from .builtin import builtin_index
 from .mixture_records import MIXTURES, Blend, PairRecord, read_blend, read_pair
 from .records import read_substance, read_valid_range, read_values, record_of
@@ -28,12 +28,14 @@ class ParameterSet:
     valid_range: ValidRange | None = None
     data: str = ""  # what the values were fitted to
     deviations: Mapping[str, float] = attrs.field(factory=dict, hash=False)  # in %, by quantity
+    zone_deviations: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict, hash=False)  # and then by zone
     recommended: bool = False
     unsound: str = ""  # why the set must not be used
     note: str = ""
     citation: str = ""
-    source: str = ""  # this, the priority and the caution are the file's
+    source: str = ""  # this and the next three are the file's
     priority: int = 0
+    supersedes: str = ""  # the source whose recommendation gives way to this one's
     caution: str = ""  # for whoever gives a polymer's binary parameter, and leaves this set for the default one
     table: Table = attrs.field(factory=lambda: Table({}), eq=False, repr=False)  # where it was read
 
@@ -58,10 +60,10 @@ def parse_parameter_file(path: Path, text: str) -> ParameterFile:
     top = Table.of_file(str(path), text)
     if top.get("model") is not None and top.get("set") is None:
         raise top.error("this is a config file, not a file of [[set]] tables. Open it with load or --config.", "model")
-    top.allow("format", "source", "citation", "priority", "caution", "substance", "set", "pair", "blend")
+    top.allow("format", "source", "citation", "priority", "supersedes", "caution", "substance", "set", "pair", "blend")
     source, citation, priority = top.required_text("source"), top.text("citation") or "", top.integer("priority")
-    caution = top.text("caution") or ""
-    sets = tuple(_read_set(table, source, citation, priority, caution) for table in top.tables("set"))
+    of_file = {key: top.text(key) or "" for key in ("supersedes", "caution")}
+    sets = tuple(_read_set(table, citation, source=source, priority=priority, **of_file) for table in top.tables("set"))
     for stored in sets:
         if path.parent.name == BY_SUBSTANCE and path.name != (name := file_name(stored.substance)):
             raise stored.table.error(f"a set for {stored.substance} belongs in {BY_SUBSTANCE}/{name}", "substance")
@@ -72,10 +74,11 @@ def parse_parameter_file(path: Path, text: str) -> ParameterFile:
     return ParameterFile(tuple(map(read_substance, top.tables("substance"))), sets, pairs, blends)
 
 
-def _read_set(table: Table, source: str, citation: str, priority: int, caution: str) -> ParameterSet:
+def _read_set(table: Table, citation: str, **of_file: Any) -> ParameterSet:
     texts = ("data", "unsound", "note")
-    table.allow("substance", "model", "parameters", "valid_range", "deviations", "recommended", "citation", *texts)
-    deviations = table.table("deviations")
+    tables = ("parameters", "valid_range", "deviations", "zone_deviations")
+    table.allow("substance", "model", "recommended", "citation", *tables, *texts)
+    by_zone = table.table("zone_deviations")
     with table.locating_errors("substance"):
         substance = table.required_text("substance")
         substance = builtin_index().find(substance) or substance
@@ -86,16 +89,21 @@ def _read_set(table: Table, source: str, citation: str, priority: int, caution: 
         values={name: owner.content[key] for name, owner, key in table.table("parameters").leaves()},
         valid_range=read_valid_range(table),
         data=data,
-        deviations={key: deviations.quantity(key, "%") or 0.0 for key in deviations.content},
+        deviations=_percentages(table.table("deviations")),
+        zone_deviations={name: _percentages(by_zone.table(name), allowed=ZONES) for name in by_zone.content},
         recommended=table.flag("recommended"),
         unsound=unsound,
         note=note,
         citation=table.text("citation") or citation,
-        source=source,
-        priority=priority,
-        caution=caution,
         table=table,
+        **of_file,
     )
+
+
+def _percentages(table: Table, allowed: tuple[str, ...] = ()) -> dict[str, float]:
+    if allowed:
+        table.allow(*allowed)
+    return {key: table.quantity(key, "%") or 0.0 for key in table.content}
 
 
 def file_name(substance: str) -> str:
@@ -110,6 +118,7 @@ def write_parameter_file(
     source: str,
     citation: str = "",
     priority: int = 0,
+    supersedes: str = "",
     caution: str = "",
     substances: Iterable[Substance] = (),
 ) -> None:
@@ -118,6 +127,7 @@ def write_parameter_file(
         "source": source,
         "citation": citation or None,
         "priority": priority or None,
+        "supersedes": supersedes or None,
         "caution": caution or None,
         "substance": [record_of(substance) for substance in substances] or None,
         "set": [_set_record(stored, citation) for stored in sets] or None,
@@ -137,5 +147,6 @@ def _set_record(stored: ParameterSet, file_citation: str) -> dict[str, Any]:
         "parameters": stored.values,
         "valid_range": record_of(stored.valid_range),
         "deviations": stored.deviations,
+        "zone_deviations": stored.zone_deviations,
     }
     return {key: value for key, value in record.items() if value}

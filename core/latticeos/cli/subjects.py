@@ -188,10 +188,13 @@ class SubjectOptions(OptionGroup):
         if model is not None and self.base_model is None:
             values = parameter_values(table_of(model, substance.is_polymer), given, molar_mass)
             return stored_component(substance, model, source, values, registry)
-        base = stored_component(substance, named_model(self.base_model, registry) or usual, source, {}, registry)
+        base_model = named_model(self.base_model, registry) or usual
+        if base_model is None and (mentioned := list(model.parameters if model else given)):
+            source = chooser.choose(None, source, mentioned).source
+        base = stored_component(substance, base_model, source, {}, registry)
         if self.model is None or self.base_model is None:
             return _with_own_values(base, given)
-        model = model or chooser.model_of(chooser.choose(None, None))
+        model = model or chooser.model_of(chooser.choose(None, None, [*given, *base.parameters]))
         return base.with_model(model, parameter_values(table_of(model, substance.is_polymer), given, molar_mass))
 
     def _amended(self, subject: Subject, settings: Mapping[str, str | None]) -> Subject:

@@ -84,8 +84,11 @@ def _from_stored(table: Table, is_polymer: bool, registry: Registry | None) -> C
     if source is not None or is_borrowed or stored_model is None:
         chooser = Chooser(substance, registry)
         with table.locating_errors("source" if source else "base_model" if is_borrowed else "fluid"):
-            chosen = chooser.choose(stored_model, source)
-            composed = composed or chooser.model_of(chooser.choose(None, None) if is_borrowed else chosen)
+            given = [name for name, _, _ in table.table("parameters").leaves()]
+            chosen = chooser.choose(stored_model, source, composed.parameters if composed else given)
+            if composed is None and is_borrowed:
+                composed = chooser.model_of(chooser.choose(None, None, [*given, *chooser.model_of(chosen).parameters]))
+            composed = composed or chooser.model_of(chosen)
         stored_model = stored_model or chooser.model_of(chosen)
         source = chosen.source
     assert composed is not None

@@ -14,6 +14,7 @@ from .assembly import ROOM_TEMPERATURE, Terms, term_errors
 from .definition import ModelDefinition
 from .energy import Energy
 from .ideal_gas import IdealGas
+from .known_errors import KnownErrors
 from .mixing import Makeup
 from .parameter_table import ParameterTable
 from .substance import Substance, ValidRange
@@ -73,6 +74,7 @@ class Constituent:
 
     values: by the names that a fluid or a polymer lists.
     limits: the valid range, or for a fluid that states none, the range that its terms do.
+    known_errors: those of the stored set, if these are its values.
     """
 
     def __init__(
@@ -85,6 +87,7 @@ class Constituent:
         ideal_gas: IdealGas | None = None,
         substance: Substance | None,
         valid_range: ValidRange | None,
+        known_errors: KnownErrors | None = None,
     ) -> None:
         self.definition = definition
         self.values = dict(values)
@@ -92,6 +95,7 @@ class Constituent:
         self.molar_mass = molar_mass
         self.ideal_gas = ideal_gas
         self.substance = substance
+        self.known_errors = known_errors
         self.rule_constants: dict[type, dict[str, float]] = {}  # by `Component` class; some take a phase map to find
         if is_polymer:
             self.limits = valid_range or ValidRange()
@@ -108,6 +112,7 @@ class Constituent:
             ideal_gas=self.ideal_gas,
             substance=self.substance,
             valid_range=self.limits,
+            known_errors=self.known_errors,
         )
         return rebuild, (self.definition, self.values), {"rule_constants": self.rule_constants}
 

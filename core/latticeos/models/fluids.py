@@ -149,6 +149,7 @@ class Fluid(WithProperties):
         self._constituent = Constituent(
             model._definition,
             dict(zip(model._definition.table.specs, values, strict=True)),
+            known_errors=details.pop("known_errors", None),
             **{name: details[name] for name in DETAILS if name != "source"},
         )
         self._medium = Medium([self._constituent])
@@ -182,6 +183,8 @@ class Fluid(WithProperties):
         same = fluid.model == self.model and fluid._values == self._values
         if not same and fluid.source == self.source:
             object.__setattr__(fluid, "source", modified(self.source))
+        if same:
+            fluid._constituent.known_errors = self._constituent.known_errors
         fluid._property_values = self._property_values
         return fluid
 
@@ -356,7 +359,10 @@ class Fluid(WithProperties):
 
     def second_virial(self, T: Any, *, errors: str = "raise") -> Any:
         """B in Z = 1 + B rho + C rho^2 + ..., m3/mol."""
-        return self._virial("second virial coefficient", 2, T, errors)
+        B = self._virial("second virial coefficient", 2, T, errors)
+        if self._constituent.known_errors:
+            self._constituent.known_errors.check_virial()
+        return B
 
     def third_virial(self, T: Any, *, errors: str = "raise") -> Any:
         """C in Z = 1 + B rho + C rho^2 + ..., m6/mol2."""
@@ -400,7 +406,8 @@ class Fluid(WithProperties):
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {"_property_values": self._property_values}
-        return functools.partial(Fluid, **self._details()), (self.model, self._values), state
+        rebuild = functools.partial(Fluid, **self._details(), known_errors=self._constituent.known_errors)
+        return rebuild, (self.model, self._values), state
 
     def __repr__(self) -> str:
         return text_table(*component_summary(self))

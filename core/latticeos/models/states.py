@@ -62,6 +62,13 @@ class State(PhaseSet):
             check_ideal_gases(self._medium, self._T, self._x)
             self._has_checked_gases = True
 
+    def _check_known_errors(self, name: str) -> None:
+        """Warn where a pure fluid's stored set is known to be far off in this property."""
+        first, *others = self._medium.constituents
+        if not others and first.known_errors and name in first.known_errors.deviations:
+            T = np.where(self._is_split, np.nan, self._T)
+            first.known_errors.check_states(name, T, self._found.P, self._rho, first.phase_map)
+
     def _ideal(self, of: Callable[[IdealGas], Array]) -> Array:
         self._check_ideal_gases()
         return self._medium.ideal_sum(of, self._x)
@@ -221,11 +228,13 @@ class State(PhaseSet):
     @_property
     def cp(self) -> Any:
         """Heat capacity at constant pressure, J/(mol K). Of a mixture that is boiling, with the heat of boiling."""
+        self._check_known_errors("cp")
         return self._ideal(lambda gas: gas.cp(self._T)) + self._cp_res()
 
     @_property
     def speed_of_sound(self) -> Any:
         """m/s, of a single phase."""
+        self._check_known_errors("speed_of_sound")
         stiffness = self._phase.reduced_dP_drho + R * self._phase.reduced_dP_dT**2 / self._cv()
         return np.where(self._is_split, np.nan, np.sqrt(R * self._T * stiffness / self._medium.molar_mass(self._x)))
 

@@ -9,6 +9,9 @@ import attrs
 from ..errors import InputError
 from .ideal_gas import IdealGas
 
+# The parts of the phase diagram in which a set's deviations are stated; docs/accuracy.md defines them.
+ZONES = ("saturation", "saturated_liquid", "saturated_vapor", "liquid", "gas", "near_critical", "supercritical", "hot")
+
 _PUNCTUATION = re.compile(r"[\W_]+")
 
 

@@ -54,7 +54,7 @@ class Ising(lo.Transform):
             return np.log((h + np.sqrt(h * h + 3 * t * t)) / 3)
 
         # This residual's slope stays between 0.59 and 1, so Newton's method converges from any start.
-        return lo.root(lambda u: u - solved_for(W2 * np.exp((1 - 2 * BETA) * u)), solved_for(W2), scale=10)
+        return lo.root(lambda u: u - solved_for(W2 * np.exp((1 - 2 * BETA) * u)), solved_for(W2), scale=100)
 
     def a_res(self, s: lo.Conditions, inner: lo.InnerModel) -> Any:
         T, rho, T0, rho0 = s.T, s.rho, inner.Tc, inner.rho_c
@@ -64,12 +64,12 @@ class Ising(lo.Transform):
 
         D2 = np.exp(-2 * (FADE_T * tau**2 + FADE_RHO * phi**2 / x))
         nearness = D2 * np.exp(-self._ln_q2(tau, phi))  # D^2 / q^2
-        ln_s = -0.5 * np.log1p(nearness)
-        # Each power of s is carried less 1, so that T_r and rho_r become T and rho to the last digit.
-        shift = np.expm1((2 - ALPHA) * ln_s)
-        T_r = T + T0 * tau * np.expm1(-ALPHA * ln_s) + (1 + tau) * (self.Tc - T0) * shift
-        rho_r = rho + rho0 * phi * np.expm1((GAMMA / 2 - BETA) * ln_s) + x * (self.rho_c - rho0) * shift
-        kernel = self.a20 / 2 * tau**2 * np.expm1(ALPHA * np.log1p(nearness * D2))
+        ln_s = -0.5 * np.log(1 + nearness)
+        stretch = np.exp(-ALPHA * ln_s)
+        shift = stretch / (1 + nearness)  # s^(2 - alpha)
+        T_r = T0 * (1 + tau * stretch) + (1 + tau) * (self.Tc - T0) * shift
+        rho_r = rho0 * (1 + phi * np.exp((GAMMA / 2 - BETA) * ln_s)) + x * (self.rho_c - rho0) * shift
+        kernel = self.a20 / 2 * tau**2 * (np.exp(ALPHA * np.log(1 + nearness * D2)) - 1)
 
         # Two limits that the formulas do not reach: q = 0 at the critical point, and D = 0 in a vacuum.
         is_critical = (tau == 0) & (phi == 0)

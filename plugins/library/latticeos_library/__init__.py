@@ -7,4 +7,5 @@ import latticeos as lo
 
 @lo.hookimpl
 def latticeos_parameter_sets() -> list[Path]:
-    return [Path(__file__).with_name("parameters")]
+    folder = Path(__file__).with_name("parameters")
+    return [folder, folder / "wide2026"]

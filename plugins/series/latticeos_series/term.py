@@ -45,6 +45,20 @@ SUMMANDS = {
     "n22": Exponents(d=6, t=6, g=1, p=2),
     "n23": Exponents(d=2, t=6, g=1, p=3),
     "n24": Exponents(d=5, t=2, g=1, p=3),
+    "n25": Exponents(d=1, t=2),
+    "n26": Exponents(d=1, t=2, g=1),
+    "n27": Exponents(d=3, t=0.5, g=1),
+    "n28": Exponents(d=4, t=3, g=2),
+    "n29": Exponents(d=1, t=5, g=1, p=2),
+    "n30": Exponents(d=2, t=8, g=1, p=2),
+    "n31": Exponents(d=4, t=8, g=1, p=2),
+    "n32": Exponents(d=5, t=8, g=1, p=2),
+    "n33": Exponents(d=3, t=13, g=2, p=2),
+    "n34": Exponents(d=3, t=5, g=1, p=4),
+    "n35": Exponents(d=5, t=1, g=1, p=4),
+    "n36": Exponents(d=2, t=12, g=4),
+    "n37": Exponents(d=3, t=1.5),
+    "n38": Exponents(d=1, t=13, g=2, p=2),
 }
 
 
@@ -78,13 +92,9 @@ class Series(lo.Correction):
         delta = s.rho / self.rho_red
         root_theta = np.sqrt(self.T_red / s.T)
 
-        # Summands that share a function of density are added first, which keeps the derivatives short.
-        factors: dict[tuple[int, int], dict[int, Any]] = defaultdict(lambda: defaultdict(float))
+        # Summands of equal t are added first. At a fixed density, which transforms ask for, these sums are constants.
+        factors: dict[float, Any] = defaultdict(float)
         for name, (d, t, g, p) in SUMMANDS.items():
-            factors[g, p][d] += getattr(self, name) * root_theta ** round(2 * t)
-
-        total = 0.0
-        for (g, p), by_power in factors.items():
-            polynomial = sum(factor * delta**d for d, factor in by_power.items())
-            total += polynomial * np.exp(-(delta**p)) ** g
-        return total
+            damping = np.exp(-(delta**p)) ** g
+            factors[t] += getattr(self, name) * (delta**d * damping)
+        return sum(factor * root_theta ** round(2 * t) for t, factor in factors.items())

@@ -46,13 +46,16 @@ def command(
 def _show_sets(substance: Substance, sets: list[Any], registry: Registry, form: Format) -> None:
     if form is not Format.table:
         rows = [
-            {field: getattr(stored, field) for field in ("model", "source", "recommended", "deviations")}
+            {
+                field: getattr(stored, field)
+                for field in ("model", "source", "recommended", "deviations", "zone_deviations")
+            }
             | {"valid_range": attrs.asdict(stored.valid_range) if stored.valid_range else {}}
             | {"parameters": stored.si_values(compose(stored.model, registry), substance.molar_mass)}
             | {field: getattr(stored, field) for field in ("data", "unsound", "note", "citation")}
             for stored in sets
         ]
-        show(rows, form, about={"fluid": substance.name}, units={"deviations": "%"})
+        show(rows, form, about={"fluid": substance.name}, units={"deviations": "%", "zone_deviations": "%"})
         return
     rows = [
         {"model": stored.model, "source": stored.source, "recommended": stored.recommended}
@@ -66,3 +69,18 @@ def _show_sets(substance: Substance, sets: list[Any], registry: Registry, form: 
     remarks += [f"{s.model} of {s.source}: {s.note}" for s in sets if s.note]
     remarks += dict.fromkeys(f"{s.source}: {s.citation}" for s in sets if s.citation)
     show_remarks(remarks)
+    if scored := sorted((stored for stored in sets if stored.zone_deviations), key=lambda s: not s.recommended):
+        _show_zones(scored)
+
+
+def _show_zones(sets: list[Any]) -> None:
+    """A row for each property and zone, and a column for each set."""
+    is_repeated = len({stored.model for stored in sets}) < len(sets)
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    for stored in sets:
+        column = f"{stored.model} of {stored.source}" if is_repeated else stored.model
+        for name, by_zone in stored.zone_deviations.items():
+            for zone, deviation in by_zone.items():
+                rows.setdefault((name, zone), {"property": name, "zone": zone})[column] = deviation
+    show_remarks(["Mean absolute deviations in %, by zone:"])
+    show(list(rows.values()), Format.table)

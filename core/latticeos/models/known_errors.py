@@ -1,0 +1,96 @@
+"""Warnings for properties in which a stored set is known to be far off."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from ..arrays import Array, quiet
+from ..errors import ExtrapolationWarning, warn
+from ..solvers.pure.phase_map import PhaseMap
+from .substance import Substance
+
+_FAR_OFF = 10.0  # %, of the mean deviation in a zone
+_PROPERTIES = {"cp": "cp", "speed_of_sound": "speed of sound", "second_virial": "second virial coefficient"}
+_PLACES = {
+    "saturated_liquid": "in the saturated liquid",
+    "saturated_vapor": "in the saturated vapour",
+    "liquid": "in the liquid",
+    "gas": "in the gas",
+    "near_critical": "near the critical point",
+    "supercritical": "from 1.1 to 1.5 Tc",
+    "hot": "above 1.5 Tc",
+}
+_NEAR_SATURATION = 0.2  # in ln P
+_IDEAL = 0.002  # rho / rho_c below which a gas above Tc is ideal in any model, as in nature
+
+
+@attrs.frozen
+class KnownErrors:
+    """The mean deviations of one stored set that exceed 10 %, by property and zone. docs/accuracy.md has the zones."""
+
+    label: str
+    Tc: float
+    Pc: float
+    rho_c: float
+    deviations: Mapping[str, Mapping[str, float]]
+
+    def check_virial(self) -> None:
+        if by_zone := self.deviations.get("second_virial"):
+            self._warn("second_virial", [f"{max(by_zone.values()):.0f} % off on average"])
+
+    @quiet
+    def check_states(self, name: str, T: Array, P: Array, rho: Array, phase_map: PhaseMap) -> None:
+        """Warn if a state lies in a zone where this property is far off. A state that is NaN lies in none."""
+        by_zone = self.deviations[name]
+        is_dense = rho > self.rho_c
+        found = []
+        for zone, deviation in by_zone.items():
+            if zone.startswith("saturated"):
+                is_on_side = is_dense if zone == "saturated_liquid" else ~is_dense
+                is_inside = self._is_saturated(T, P, is_on_side, phase_map)
+            else:
+                is_inside = self._is_in(zone, T / self.Tc, P / self.Pc, rho / self.rho_c)
+            if is_inside.any():
+                found.append(f"{deviation:.0f} % off on average {_PLACES[zone]}")
+        if found:
+            self._warn(name, found)
+
+    def _is_saturated(self, T: Array, P: Array, is_on_side: Array, phase_map: PhaseMap) -> Array:
+        is_candidate = is_on_side & (T < 0.98 * self.Tc)
+        if not is_candidate.any():
+            return np.asarray(is_candidate)
+        (P_sat, *_), _ = phase_map.likely_table(T, phase_map.T_end).saturation.checked(T)
+        return np.asarray(is_candidate & (abs(np.log(P / P_sat)) < _NEAR_SATURATION))
+
+    @staticmethod
+    def _is_in(zone: str, T: Array, P: Array, rho: Array) -> Array:
+        """At T, P and rho over their critical values."""
+        if zone == "near_critical":
+            return (T >= 0.98) & (T <= 1.1) & (rho >= 0.4) & (rho <= 1.6)
+        if zone == "liquid":
+            return ((T < 0.98) & (rho > 1)) | ((T <= 1.1) & (rho > 1.6))
+        if zone == "supercritical":
+            return (T > 1.1) & (T <= 1.5) & (P >= 0.7)
+        if zone == "hot":
+            return (T > 1.5) & (rho > _IDEAL)
+        return ((T < 0.98) & (rho <= 1)) | ((T <= 1.5) & (P < 0.7) & (rho < 0.4) & (rho > _IDEAL))
+
+    def _warn(self, name: str, findings: list[str]) -> None:
+        warn(
+            f"the {_PROPERTIES[name]} of {self.label} is known to be {' and '.join(findings)}. "
+            "`latticeos fluids NAME` compares the stored sets.",
+            ExtrapolationWarning,
+        )
+
+
+def known_errors(label: str, substance: Substance, deviations: Mapping[str, Mapping[str, float]]) -> KnownErrors | None:
+    """From a set's deviations by property and zone. None if there is nothing to warn of, or no critical point."""
+    far_off = {
+        name: {zone: x for zone, x in deviations.get(name, {}).items() if x > _FAR_OFF and zone in _PLACES}
+        for name in _PROPERTIES
+    }
+    far_off = {name: by_zone for name, by_zone in far_off.items() if by_zone}
+    if not (far_off and substance.Tc and substance.Pc and substance.rho_c):
+        return None
+    return KnownErrors(label, substance.Tc, substance.Pc, substance.rho_c, far_off)
