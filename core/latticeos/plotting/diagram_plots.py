@@ -1,11 +1,13 @@
 """P-x-y and T-x-y diagrams of two fluids, and phase envelopes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..datasets import Dataset
 from ..errors import InputError
+from ..fitting.subjects.mixture_data import merged
 from ..models.diagrams import USUAL_P_MAX, PhaseDiagram
 from ..models.mixtures import Mixture, model_names
 from ..models.requests import fractions
@@ -19,6 +21,15 @@ if TYPE_CHECKING:
 _OPEN_P = 3e7  # as far as a region of gas and liquid is shown if it never closes
 _HEADROOM = 1.05  # over the highest pressure that is shown whole
 _ABOVE_THREE_PHASES = 1.5  # of a three-phase line's pressure: enough to show the two liquids that rise from it
+_EQUILIBRIA = ("bubble_pressure", "dew_pressure", "tie_line")
+
+
+class _Phases(NamedTuple):
+    """Measured phases. x is the mole fraction of the first component, in a liquid or a vapour."""
+
+    T: Array
+    P: Array
+    x: Array
 
 
 def _title(mixture: Mixture) -> str:
@@ -66,13 +77,23 @@ def _dots(ax: "Axes", x: Any, y: Any, marker: str, line: dict[str, Any]) -> None
         ax.scatter(x, y, s=90 if marker == "+" else 24, marker=marker, color=line["color"], zorder=3)
 
 
+def _measured_phases(mixture: Mixture, data: Dataset | None) -> _Phases:
+    """Each phase that the bubble points, dew points and tie lines of the data state, by mole or by mass."""
+    if isinstance(data, Dataset) and len(mixture.names) == 2:
+        data = merged(mixture, [data])
+    every = [measured_series(data, quantity) for quantity in _EQUILIBRIA]
+    T = np.concatenate([series.T for series in every] * 2)
+    P = np.concatenate([series.value if series.unit == "Pa" else series.P for series in every] * 2)
+    x = np.concatenate([*(series.x for series in every), *(series.y for series in every)])
+    is_stated = ~np.isnan(x)
+    return _Phases(T[is_stated], P[is_stated], x[is_stated])
+
+
 def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axes | None", limit: Any) -> "Axes":
     """Draw one diagram for each `given` value of the condition `name`, which is "T" or "P"."""
     mixture = subject_of(mixture, Mixture)
-    if isinstance(data, Dataset):
-        data = data._in_order_of([component.substance for component in mixture.components])
-    measured = measured_series(data, "bubble_pressure")
-    fixed, varied = (measured.T, measured.value / MPA) if name == "T" else (measured.value, measured.T)
+    measured = _measured_phases(mixture, data)
+    fixed, varied = (measured.T, measured.P / MPA) if name == "T" else (measured.P, measured.T)
     levels = chosen_levels(name, given, fixed)
     x_label = style.literal(f"Mole fraction of {mixture.names[0]}")
     ax = style.axes(ax, x_label, PRESSURE if name == "T" else TEMPERATURE)
@@ -81,7 +102,7 @@ def _diagram(mixture: Any, data: Dataset | None, name: str, given: Any, ax: "Axe
         found = mixture.pxy(level, P_max=limit) if name == "T" else mixture.txy(level, T_min=limit)
         near = is_near(name, fixed, level)
         line = _draw_diagram(ax, found, name, level_label(name, level))
-        mark_data(ax, np.r_[measured.x[near], measured.y[near]], np.tile(varied[near], 2), line)
+        mark_data(ax, measured.x[near], varied[near], line)
         if name == "T":
             top = max(top, _shown_pressure(found) / MPA, _HEADROOM * varied[near].max(initial=0.0))
     if name == "T" and limit is None and ax.dataLim.y1 > top:
