@@ -36,11 +36,17 @@ def test_a_grid_may_run_past_the_range():
     assert "left out 2 states" in data.notes[0]
 
 
-def test_an_impossible_vapour_is_left_out():
+def test_an_impossible_vapour_is_left_out(monkeypatch):
+    def largest_Z(data):
+        pressure, vapor = data["vapor_pressure"], data["vapor_density"]
+        return (pressure.value / (vapor.value * R * vapor.T)).max()
+
+    # Only some versions of CoolProp fail at this triple point, so a lower limit shows what becomes of a failure.
+    assert largest_Z(reference_data("propylene glycol", saturation_range=(0.3, 0.999))) < 1.001
+    monkeypatch.setattr("latticeos.datasets.reference._LARGEST_SATURATED_Z", 0.99)
     data = reference_data("propylene glycol", saturation_range=(0.3, 0.999))
-    pressure, vapor = data["vapor_pressure"], data["vapor_density"]
-    assert (pressure.value / (vapor.value * R * vapor.T)).max() < 1.001
-    assert data["liquid_density"].T[0] == 213 < vapor.T[0]
+    assert largest_Z(data) < 0.99
+    assert data["liquid_density"].T[0] == 213 < data["vapor_density"].T[0]
     assert any("impossible vapour" in note for note in data.notes)
 
 
