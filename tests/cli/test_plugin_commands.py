@@ -82,6 +82,11 @@ def test_calculate_takes_a_list_by_component_and_a_saved_subject(cli):
     assert row.startswith("10.0,0.25,0.75,25.0")
 
 
+def test_calculate_takes_a_components_value_by_the_name_that_a_fit_gives_it(cli):
+    line = "calculate load methane ethane -m pr -P 10 -z 0.25 --set C2H6.load.size=3 --set methane.load.size=1"
+    assert [row["load"] for row in cli.rows(line)] == [25]
+
+
 def test_calculate_alone_lists_the_properties(cli):
     assert [(row["name"], row["of"], row["needs"]) for row in cli.rows("calculate")] == [
         ("load", "fluid", ["P"]),
@@ -103,6 +108,7 @@ def test_calculate_alone_lists_the_properties(cli):
         ("load methane ethane -m pr -P 1 -z 0.5 --set size=0,5", "with decimal points"),
         ("load methane -m pr -P 1 -z 0.5", "describe a mixture"),
         ("load methane ethane -m pr -P 1 --set size=1", "needs a composition (-z or --mass-fractions)"),
+        ("load methane -m pr -P 1 --set methane.load.size=1", "write load.size"),
         ("load PS -P 1", "not for a polymer"),
     ],
 )

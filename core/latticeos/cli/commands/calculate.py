@@ -47,7 +47,8 @@ def command(
     """A property that a plugin adds, of a fluid, a polymer or a mixture.
 
     --set gives its parameters, and any conditions of its own. In a mixture, a parameter of each component is a list:
-    --set a=0.65,0.52. A saved fit, given with --config, holds its values. Lists of conditions give all combinations.
+    --set a=0.65,0.52, or one value: --set CO2.viscosity.a=0.65. A saved fit, given with --config, holds its values.
+    Lists of conditions give all combinations.
     """
     registry = registry_with(chosen.parameters)
     if name is None:
@@ -59,6 +60,8 @@ def command(
     subject = _subject(cls, chosen, {key: text for key, text in assigned.items() if key not in own})
     signature_for(cls, kind_of(subject))
     _refuse_ambiguous(cls, subject, own)
+    by_component = {key: own.pop(key) for key in list(own) if key.count(".") > 1}
+    subject = _with_component_values(cls, subject, by_component)
     own = _unqualified(cls, own)
 
     texts = {"T": temperature, "P": pressure, "rho": rho}
@@ -96,7 +99,20 @@ def _listing(registry: Registry) -> list[dict[str, Any]]:
 
 def _is_of_property(cls: type[Property], key: str) -> bool:
     """Letter case counts here, since a model may have an `a` where the property has an `A`."""
-    return key in parameters_of(cls) or key in cls.condition_units or key.lower().startswith(f"{cls.name.lower()}.")
+    is_qualified = cls.name.lower() in key.lower().split(".")[:-1]
+    return key in parameters_of(cls) or key in cls.condition_units or is_qualified
+
+
+def _with_component_values(cls: type[Property], subject: Subject, assigned: Mapping[str, str]) -> Subject:
+    """Take values that are named as a fit lists them: propane.viscosity.A."""
+    for key, text in assigned.items():
+        component, _, parameter = key.rsplit(".", 2)
+        if not (isinstance(subject, Mixture) and parameter in cls.per_component):
+            raise InputError(
+                f"--set {key}: {parameter} is no parameter of each component here; write {cls.name}.{parameter}"
+            )
+        subject = subject.with_property(cls.name, {parameter: {component: text}})
+    return subject
 
 
 def _subject(cls: type[Property], chosen: SubjectOptions, assigned: Mapping[str, str]) -> Subject:
