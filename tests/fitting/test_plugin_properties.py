@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import latticeos as lo
-from latticeos.datasets.series import with_extras_optional
+from latticeos.datasets.series import Series, with_extras_optional
+from latticeos.quantities import quantities_in
 
 T, P = (x.ravel() for x in np.meshgrid([220.0, 260.0, 300.0], [5e6, 1e7, 2e7, 4e7]))
 TRUE = {"A": -11.0, "B": 0.9}
@@ -112,3 +113,51 @@ def test_a_batch_keeps_its_parameters(propane):
     with ThreadPoolExecutor(1) as executor:
         (fit,) = lo.fit_many([lo.FitJob(propane, measured(propane))], executor=executor)
     assert {name: fit.parameters[name] for name in TRUE} == approx(TRUE)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda self, fluid, T, P, phase="stable": 1e-8 * fluid.density(T, P, phase),
+        lambda self, fluid, T, rho: 1e-8 * rho,
+    ],
+)
+def test_a_pressure_a_density_or_saturation_gives_the_state_whichever_the_method_takes(method):
+    cls = attrs.frozen(type("Drag", (lo.Property,), {"name": "drag", "unit": "Pa*s", "of_fluid": method}))
+    registry = lo.Registry.discover()
+    registry.register(types.SimpleNamespace(latticeos_properties=lo.hookimpl(lambda: [cls])))
+    fluid = lo.fluid("propane", "sl", registry=registry)
+    boiling = fluid.saturation(260.0)
+    dense = fluid.density(260.0, 1e7)
+    for state, rho in (
+        ({"phase": "liquid"}, boiling.rho_liquid),
+        ({"phase": "vapor"}, boiling.rho_vapor),
+        ({"rho": [dense, 50.0]}, np.array([dense, 50.0])),
+        ({"P": 1e7}, dense),
+    ):
+        data = lo.Dataset([Series("drag", T=260.0, value=1e-8 * rho, row=quantities_in(registry)["drag"], **state)])
+        result = lo.fit(fluid, data, fixed=list(fluid.parameters))
+        assert result.deviations["drag"] == approx(0, abs=1e-8)
+
+
+def test_a_new_fit_of_the_model_says_that_the_propertys_values_are_stale(propane):
+    held = propane.with_property("thickness", TRUE)
+    boiling = lo.Dataset.from_arrays(
+        "propane", T=[230.0, 260.0, 290.0], vapor_pressure=[96.8e3, 310.7e3, 769.2e3], registry=propane.model.registry
+    )
+    refitted = lo.fit(held, boiling, fixed=["r", "v"])
+    assert sum("thickness were kept" in text for text in refitted.warnings) == 1
+    assert not any("were kept" in text for text in lo.fit(held, measured(propane)).warnings)
+
+
+def test_a_property_that_predicts_a_read_quantity_must_have_its_unit_and_may_be_signed():
+    def registry_with(**members):
+        members |= {"name": "surface_tension", "of_fluid": lambda self, fluid, T: 0 * T}
+        cls = attrs.frozen(type("Tension", (lo.Property,), members))
+        registry = lo.Registry()
+        registry.register(types.SimpleNamespace(latticeos_properties=lo.hookimpl(lambda: [cls])))
+        return registry
+
+    assert quantities_in(registry_with(unit="J/m**2", signed=True))["surface_tension"].is_signed
+    with pytest.raises(lo.PluginError, match="held in N/m"):
+        registry_with(unit="N")

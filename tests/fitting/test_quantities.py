@@ -183,7 +183,11 @@ def test_a_function_is_minimised_whether_it_gives_a_number_or_residuals():
     doubled = lo.fit("sl", data, objective=lambda e: np.r_[2 * e["vapor_pressure"], e["liquid_density"]])
     weighted = lo.fit("sl", data, weights={"vapor_pressure": 2, "vapor_density": 0})
     assert doubled.cost == approx(weighted.cost, rel=1e-6)
-    for function, words in ((lambda e: e["cp"], "mapping from vapor_pressure"), (lambda e: None, "must return")):
+    for function, words in (
+        (lambda e: e["cp"], "mapping from vapor_pressure"),
+        (lambda e: None, "must return"),
+        (lambda e: np.nan, "no finite number"),
+    ):
         with pytest.raises(lo.InputError, match=words):
             lo.fit("sl", data, objective=function)
 

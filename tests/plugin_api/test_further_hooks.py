@@ -113,7 +113,7 @@ def test_a_built_in_name_stays_built_in():
 
 
 def test_the_reserved_names_are_those_in_use():
-    assert set(BUILT_IN) - set(built_in.QUANTITIES) == {"surface_tension"}  # which is read, and left to a plugin
+    assert {name: row.unit for name, row in BUILT_IN.items() if name not in built_in.QUANTITIES} == built_in.UNPREDICTED
     assert [find_objective(name, lo.Registry()).name for name in built_in.OBJECTIVES] == list(built_in.OBJECTIVES)
 
 

@@ -26,7 +26,7 @@ from .property_search import search_for
 from .regression import Progress
 from .result import FitResult
 from .search import Search, Settings
-from .stored_values import without_stale_values
+from .stored_values import stale_properties, without_stale_values
 from .subjects import Data, Fitted, PropertySubject, Subject, Values, as_datasets, subject_of
 from .uncertainty import Uncertainty, assess
 from .weighting import gather, is_misleading, only_compared
@@ -210,7 +210,7 @@ def _result(
         deviations={name: found[points.where(name)] for name in points.names},
         objective=objective.name,
         cost=_cost(problem, objective, residuals),
-        warnings=[*notes, *predictor.notes(trial), *diagnosis, *spread.warnings],
+        warnings=[*notes, *predictor.notes(trial), *stale_properties(plan, fitted), *diagnosis, *spread.warnings],
         seed=settings.seed,
         interrupted=interrupted,
         not_fitted=tuple(name for name in points.names if not points.weight[points.where(name)].any()),

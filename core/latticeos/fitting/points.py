@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..plugin_api.objectives import Objective
-from ..quantities import CRITICAL, Scale
+from ..quantities import CRITICAL, FRACTIONS, Scale
 from .targets import Target
 
 _THINNED_ABOVE = 1.5  # times the number to keep; fewer points are not worth thinning
@@ -62,12 +62,15 @@ class Points:
         return np.flatnonzero(np.isin(self.quantity, names))
 
     def condition(self, name: str) -> Array:
-        """Such as P or x; 0 for the points that it does not describe."""
+        """Such as P or x, which with a polymer is by mass; 0 for the points that it does not describe."""
         found = np.zeros(len(self))
         for quantity, (target, _) in self.columns.items():
             if name in target.conditions:
                 own = self.where(quantity)
-                found[own] = np.nan_to_num(getattr(target.series, name)[self.index[own]])
+                stated = getattr(target.series, name)
+                if name in FRACTIONS and np.isnan(stated).all():
+                    stated = getattr(target.series, FRACTIONS[name])
+                found[own] = np.nan_to_num(stated[self.index[own]])
         return found
 
     def on_scale(self, scale: Scale) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Array
+from ..errors import InputError
 from ..plugin_api.parameters import Parameter
 
 Progress = Callable[[int, float], object]  # (evaluations so far, the best cost of the present stage)
@@ -144,6 +145,8 @@ class Minimizer:
         """Each step minimises the cost of the linearised residuals in a trust region."""
         residuals = self._residuals(x)
         cost = self._cost(residuals)
+        if cost == math.inf and np.isfinite(residuals).all():
+            raise InputError("the objective gives no finite number at its start, the optimum of least squares")
         radius = _FIRST_RADIUS
         jacobian = None
         for _ in range(steps if len(x) and cost < math.inf else 0):

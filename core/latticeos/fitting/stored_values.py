@@ -1,4 +1,4 @@
-"""What a fit does with the stored binary parameters of the mixture that it is given."""
+"""Values that hold only together with those that a fit changes: stored binary parameters, and a property's."""
 
 from collections.abc import Collection
 
@@ -7,7 +7,9 @@ import attrs
 from ..models.binary import binary_parameters, main_names
 from ..models.medium import medium_of
 from ..models.mixtures import Mixture
+from ..models.with_properties import own_values
 from .plan import Plan
+from .subjects import Fitted
 
 
 def without_stale_values(plan: Plan, named: Collection[str]) -> Plan:
@@ -34,3 +36,24 @@ def without_stale_values(plan: Plan, named: Collection[str]) -> Plan:
         "used: free them to fit them too, or fix them to keep them"
     )
     return attrs.evolve(plan, given=plan.given | stale, notes=[*plan.notes, note])
+
+
+def stale_properties(plan: Plan, fitted: Fitted) -> list[str]:
+    """A warning for each plugin's property whose values were kept while those of the model moved."""
+    given = plan.subject.given
+    if given is None:
+        return []
+    versions: list[tuple[Fitted, Fitted]] = [(given, fitted)]
+    if isinstance(given, Mixture) and isinstance(fitted, Mixture):
+        versions += zip(given.components, fitted.components, strict=True)
+    stale = [
+        name
+        for before, after in versions
+        if dict(before.parameters) != dict(after.parameters)
+        for name, values in own_values(before).items()
+        if values == own_values(after).get(name)
+    ]
+    return [
+        f"the parameters of {name} were kept, but belong to the model's former values: fit them again"
+        for name in dict.fromkeys(stale)
+    ]

@@ -106,12 +106,15 @@ def _waiting(target: Target, targets: Sequence[Target], subject: Subject, object
     """A mask of its points that count only with a weight. docs/fitting.md gives the rule."""
     if target.is_of_component:
         return np.ones(len(target.series), dtype=bool)
-    firm = [each.row for each in targets if not (each.series.optional.all() or each.is_of_component)]
-    is_beside_basic = any(row.is_basic for row in firm)
-    is_fit_of_more = not all(row.is_basic for row in firm)
-    is_named_by_objective = objective.quantities is not None
-    counts = is_fit_of_more if target.row.is_basic else is_named_by_objective
-    return np.asarray(target.series.optional & (subject.keeps_optional and is_beside_basic and not counts))
+    none = np.zeros(len(target.series), dtype=bool)
+    followed = [each.row for each in targets if not (each.series.optional.all() or each.is_of_component)]
+    if not subject.keeps_optional or not any(row.is_basic for row in followed):
+        return none
+    if target.row.is_basic and not all(row.is_basic for row in followed):
+        return none  # a fit that goes beyond basic quantities takes all of those
+    if not target.row.is_basic and objective.quantities is not None:
+        return none  # the objective names what it counts
+    return target.series.optional
 
 
 def is_misleading(series: Series, data: Dataset) -> Array:

@@ -52,5 +52,7 @@ QUANTITIES = (
     "activity",
     "excess_enthalpy",
 )
+# Quantities that are read, and that a plugin's property of that name and unit predicts.
+UNPREDICTED = {"surface_tension": "N/m"}
 FORMATS = ("csv", "tsv", "text", "xlsx", "thermoml")
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xml", ".json")

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from ..errors import PluginError, unknown_name
+from ..units import is_convertible
+from .built_in import UNPREDICTED
 from .parameters import is_si, parameters_of, shared_by
 
 SUBJECTS = ("fluid", "polymer", "mixture")
@@ -100,6 +102,8 @@ def check_declaration(cls: type[Property]) -> None:
         raise PluginError(f"{owner}: {taken[0]!r} is a condition, and cannot be a parameter too; choose another name")
     if others := [x for x in (cls.unit, *own.values(), *(spec.unit for spec in parameters.values())) if not is_si(x)]:
         raise PluginError(f"{owner} has the unit {others[0]!r}: write SI without prefixes. Users' units are converted")
+    if (unit := UNPREDICTED.get(cls.name)) and not is_convertible(cls.unit, unit):
+        raise PluginError(f"{owner} has the unit {cls.unit!r}, but data of {cls.name} are held in {unit}")
     if shared_by(cls):
         raise PluginError(f"{owner} uses lo.shared, which is for terms: read the value from fluid.parameters")
     methods = [f"of_{subject}" for subject in SUBJECTS]

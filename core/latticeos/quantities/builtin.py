@@ -9,7 +9,7 @@ import attrs
 
 from . import predictions
 from .predictions import critical, of_fluid_state, of_mixture_state, saturated
-from .row import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO, Kind, Quantity, Scale, States
+from .row import FLUID_STATE, MASS_DENSITY, MOLAR_DENSITY, STP_RATIO, Kind, Quantity, Scale, States
 
 SATURATION = ("vapor_pressure", "vapor_density", "liquid_density")
 CRITICAL = ("critical_temperature", "critical_pressure", "critical_density")
@@ -17,7 +17,6 @@ CRITICAL = ("critical_temperature", "critical_pressure", "critical_density")
 _FLUID = (Kind.FLUID,)
 _MIXTURE = (Kind.MIXTURE,)
 _SORPTION = (Kind.SORPTION,)
-_STATE = ("P", "rho", "phase")
 _IN_A_MIXTURE = {Kind.MIXTURE: ("P", "x")}
 
 
@@ -68,7 +67,7 @@ _ROWS = (
         kinds=_FLUID,
         mass_unit="J/(kg K)",
         words=("cv", "isochoric heat capacity", "heat capacity at constant volume"),
-        needs_one_of=_STATE,
+        needs_one_of=FLUID_STATE,
         is_basic=True,
         predictions={Kind.FLUID: partial(of_fluid_state, "cv")},
         needs_ideal_gas=True,
@@ -83,7 +82,7 @@ _ROWS = (
         kinds=(Kind.FLUID, Kind.MIXTURE),
         mass_unit="J/(kg K)",
         words=("cp", "isobaric heat capacity", "heat capacity at constant pressure"),
-        needs_one_of=_STATE,
+        needs_one_of=FLUID_STATE,
         takes=("x",),
         predictions={Kind.FLUID: partial(of_fluid_state, "cp"), Kind.MIXTURE: partial(of_mixture_state, "cp")},
         further_needs=_IN_A_MIXTURE,
@@ -98,7 +97,7 @@ _ROWS = (
             *("speed of sound", "sound speed", "sound spd", "velocity of sound", "sound velocity", "sonic velocity"),
             *("ultrasonic velocity", "ultrasonic speed", "schallgeschwindigkeit", "sound", "w", "u", "c"),
         ),
-        needs_one_of=_STATE,
+        needs_one_of=FLUID_STATE,
         takes=("x",),
         predictions={
             Kind.FLUID: partial(of_fluid_state, "speed_of_sound"),
@@ -112,7 +111,7 @@ _ROWS = (
         unit="1",
         kinds=_FLUID,
         words=("compressibility factor", "compression factor", "comp factor", "z factor", "z"),
-        needs_one_of=_STATE,
+        needs_one_of=FLUID_STATE,
         predictions={Kind.FLUID: partial(of_fluid_state, "Z")},
     ),
     Quantity(

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..plugin_api.properties import Property, Signature, conditions_of
-from .row import Kind, Quantity, States, binary
+from .predictions import with_density, with_pressure
+from .row import FLUID_STATE, Kind, Quantity, Scale, States, binary
 
 _SUBJECTS = {Kind.FLUID: "fluid", Kind.POLYMER: "polymer", Kind.MIXTURE: "mixture", Kind.SORPTION: "mixture"}
-_AS_IN_DATA = {"mass_fractions": "x"}
+_AS_IN_DATA = {"mass_fractions": "x"}  # data state a composition on either basis, and `calculate` converts it
 
 
 def _in_data(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -42,20 +43,47 @@ def _calculate(name: str, signature: Signature, subject: Any, at: States) -> Arr
     return found
 
 
+def _follows_from_state(signature: Signature | None) -> str | None:
+    """P or rho, if a fluid's method needs just that one, and the model can give it for any state."""
+    if signature is None or "T" not in signature.needed:
+        return None
+    needed = [name for name in ("P", "rho") if name in signature.needed]
+    if needed == ["rho"] or (needed == ["P"] and "phase" in signature.names):
+        return needed[0]
+    return None
+
+
+def _at_any_state(condition: str, name: str, signature: Signature, fluid: Any, at: States) -> Array:
+    """The model gives the `condition` where a point does not state it."""
+    found = np.full(len(at.T), np.nan)
+    if np.isnan(getattr(at, condition)).any():
+        at = with_pressure(fluid, at) if condition == "P" else with_density(fluid, at)
+    if (is_solved := ~np.isnan(getattr(at, condition))).any():
+        found[is_solved] = _calculate(name, signature, fluid, at.pick(is_solved))
+    return found
+
+
 def row_of(cls: type[Property], built_in: Quantity | None) -> Quantity:
     """`built_in` is the row of its name, if there is one: a quantity that is read, but that nothing predicts."""
     signatures = {kind: found for kind, subject in _SUBJECTS.items() if (found := conditions_of(cls, subject))}
     needed = {kind: _in_data(signature.needed) for kind, signature in signatures.items()}
+    predictions = {kind: functools.partial(_calculate, cls.name, each) for kind, each in signatures.items()}
+    if derived := _follows_from_state(signatures.get(Kind.FLUID)):
+        needed[Kind.FLUID] = tuple(name for name in needed[Kind.FLUID] if name != derived)
+        predictions[Kind.FLUID] = functools.partial(_at_any_state, derived, cls.name, signatures[Kind.FLUID])
     every = _in_data(tuple(name for signature in signatures.values() for name in signature.names))
     needs = tuple(name for name in every if all(name in own for own in needed.values()) and name in States._fields)
     words = tuple(" ".join(word.lower().replace("_", " ").split()) for word in (cls.name, *cls.header_words))
-    row = built_in or Quantity(name=cls.name, unit=cls.unit, kinds=tuple(signatures), is_signed=cls.signed)
+    row = built_in or Quantity(name=cls.name, unit=cls.unit, kinds=tuple(signatures))
+    if cls.signed:
+        row = attrs.evolve(row, is_signed=True, scale=Scale.SIGNED)
     return attrs.evolve(
         row,
         words=tuple(dict.fromkeys((*row.words, *words))),
         needs=needs,
+        needs_one_of=FLUID_STATE if derived else (),
         takes=tuple(name for name in (*every, *row.conditions) if name not in needs and name in States._fields),
         further_needs=needed,
-        predictions={kind: functools.partial(_calculate, cls.name, each) for kind, each in signatures.items()},
+        predictions=predictions,
         plugin_class=cls,
     )

@@ -44,15 +44,37 @@ def fluid_density(fluid: Fluid, at: States) -> Array:
     return np.asarray(np.where(is_vapor, vapor, liquid))
 
 
-def of_fluid_state(attribute: str, fluid: Fluid, at: States) -> Array:
-    """At the stated density; else at the pressure; else in the saturated phase."""
+def density_of_state(fluid: Fluid, at: States) -> Array:
+    """The stated density; else that at the pressure; else that of the saturated phase."""
 
     def density(own: States, phase: str) -> Any:
         saturation = fluid.saturation(own.T, errors="nan")
         coexisting = saturation.rho_vapor if phase == "vapor" else saturation.rho_liquid
         return np.where(np.isnan(own.P), coexisting, fluid.density(own.T, own.P, phase, errors="nan"))
 
-    rho = np.where(np.isnan(at.rho), _by_phase(at, "stable", density), at.rho)
+    return np.where(np.isnan(at.rho), _by_phase(at, "stable", density), at.rho)
+
+
+def with_density(fluid: Fluid, at: States) -> States:
+    """The same states, each with its density."""
+    return at._replace(rho=density_of_state(fluid, at))
+
+
+def with_pressure(fluid: Fluid, at: States) -> States:
+    """The same states, each with its pressure, and with its phase where only a density showed that."""
+    P = at.P.copy()
+    phase = at.phase.astype("U6")
+    if (is_saturated := np.isnan(at.P) & np.isnan(at.rho)).any():
+        P[is_saturated] = fluid.saturation(at.T[is_saturated], errors="nan").P
+    if (by_density := np.isnan(at.P) & ~is_saturated).any():
+        state = fluid.state(T=at.T[by_density], rho=at.rho[by_density], phase="homogeneous", errors="nan")
+        P[by_density] = np.where(state.dP_drho > 0, state.P, np.nan)
+        phase[by_density] = np.where(state.is_liquid, "liquid", "vapor")
+    return at._replace(P=np.where(np.isnan(at.P) & ~(P > 0), np.nan, P), phase=phase)
+
+
+def of_fluid_state(attribute: str, fluid: Fluid, at: States) -> Array:
+    rho = density_of_state(fluid, at)
     return np.asarray(getattr(fluid.state(T=at.T, rho=rho, phase="homogeneous", errors="nan"), attribute))
 
 

@@ -74,6 +74,8 @@ CONDITIONS: Mapping[str, Condition] = {
 }
 # Each mole fraction of the first component, and the mass fraction that may stand for it.
 FRACTIONS = {"x": "x_mass", "y": "y_mass"}
+# Beside T, any one of these fixes the state of a pure fluid. A phase alone is the saturated one.
+FLUID_STATE = ("P", "rho", "phase")
 
 
 @attrs.frozen(kw_only=True)
