@@ -30,6 +30,7 @@ from .dataset import Dataset
 from .headers.vocabulary import vocabulary_of
 from .identity import identify
 from .layout import ColumnSpecs, Options, Table, lay_out
+from .layout.finding import refuse_too_many_tables
 from .meaning.selection import names_in_rows
 from .mentions import Names, names_in_pair
 from .sheets import SheetChooser, Sheets
@@ -154,7 +155,7 @@ class _Reader:
         if is_document(text):
             file.document = text
             return []
-        return [text_grid(text)]
+        return [text_grid(text, lambda outline: refuse_too_many_tables(outline, self.options.vocabulary))]
 
     def require_a_use_for_each_argument(self, files: list[_File]) -> None:
         tables = [table for file in files for table in file.tables]

@@ -2,12 +2,13 @@
 
 import codecs
 import csv
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ...errors import InputError
 from .grid import BLANKS, Grid, Row
-from .limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE, MAX_ROWS, require_at_most
+from .limits import MAX_CELLS, MAX_COLUMNS, MAX_LINE, MAX_ROWS, MAX_TABLES, require_at_most
 from .numbers import Cell, is_absent, read_number, with_unit
 
 _DELIMITERS = ("\t", ";", "|", "&", ",", BLANKS)
@@ -57,12 +58,30 @@ def _wide_encoding(start: bytes) -> str | None:
     return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
 
 
-def text_grid(text: str) -> Grid:
+def text_grid(text: str, count_tables: Callable[[Grid], None]) -> Grid:
+    """If the text may hold too many tables, `count_tables` first gets a grid with few rows of each."""
     lines = _lines(text.replace("\ufeff", "").rstrip("\x1a"))
     step = len(lines) // 100 + 1
     sample = [line[:_SAMPLED_CHARACTERS] for line in lines[:30] + lines[30::step]]
     delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
     _require_few_cells(lines, delimiter)
+    outline, runs = _outline(lines)
+    if runs > MAX_TABLES:
+        count_tables(_grid(outline, delimiter))
+    return _grid(lines, delimiter)
+
+
+def _outline(lines: list[str]) -> tuple[list[str], int]:
+    """The lines less all but the first of each run that starts or ends with a digit, and the number of such runs."""
+    outline = []
+    runs = 0
+    for is_numeric, group in itertools.groupby(lines, key=lambda line: line[:1].isdigit() or line[-1:].isdigit()):
+        outline += [next(group)] if is_numeric else group
+        runs += is_numeric
+    return outline, runs
+
+
+def _grid(lines: list[str], delimiter: str) -> Grid:
     rows = []
     for number, line in _records(lines, delimiter):
         cells: list[Cell] = [*split(line, delimiter)]

@@ -72,6 +72,9 @@ class _Sheet:
             self.has_unsaved_formulas = bool(self.unsaved.search(chunk))
         rest_of_row, *rows = chunk.split(self.row_tag)
         self._add_to_row(rest_of_row)
+        if self.cell_tag not in chunk:  # of empty rows, only the number matters
+            self.row_number += len(rows[:-1])
+            rows = rows[-1:]
         for row in rows:
             stated = _FAR_ROW.match(row)
             self.row_number = int(stated[1]) if stated else self.row_number + 1

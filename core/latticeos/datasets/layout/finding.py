@@ -34,9 +34,19 @@ def find_sections(grid: Grid, vocabulary: Vocabulary, axis: Header | None) -> li
     """`axis` is the user's word on what the numbers at the top of a wide table are."""
     finder = _Finder(grid, vocabulary, axis)
     for row in grid.rows:
-        if _HAS_CONTENT.search(row.text):
-            finder.add(row)
+        finder.add(row)
     return finder.finish()
+
+
+def refuse_too_many_tables(outline: Grid, vocabulary: Vocabulary) -> None:
+    """Other faults are left for the whole grid to show, with the right numbers of its lines."""
+    finder = _Finder(outline, vocabulary, None)
+    try:
+        for row in outline.rows:
+            finder.add(row)
+    except InputError:
+        if len(finder.sections) == MAX_TABLES:
+            raise
 
 
 class _Finder:
@@ -51,6 +61,8 @@ class _Finder:
         self.components: list[str] = []
 
     def add(self, row: Row) -> None:
+        if not _HAS_CONTENT.search(row.text):
+            return
         if self.list_header and (name := listed_component(row, self.list_header, self.delimiter)):
             self.components.append(name)
             return
