@@ -34,7 +34,7 @@ _TOKEN = re.compile(rf"\s*(?:([*./(])|(\)|°?[^\W\d]+|%|1(?![\d.])){_POWER})")
 _GAUGE = re.compile(r"(?:psi|bar|[kmh]?pa|atm|cm\^?2)[\s_]*\(?(?:g|gauge|gage|ü)\)?$|^atü$", re.IGNORECASE)
 _REWRITES = [
     # REFPROP writes Btu/lbm-°R, and takes 4.184 J for a calorie unless its steam conversion is chosen.
-    (r"^Btu(?=/lb(?:m|mol)-?°R$)", "Btuth"),
+    (r"(?i)^Btu(?=/lb(?:m|mol)-?°R$)", "Btuth"),
     (r"(?<=[^\W\d])(?=°)", " "),
     (r"(?i)\b(psi|bar|[km]?pa|atm)[\s_]*\(?(?:a|abs|absolute)\.?\)?$", r"\1"),
     (r"(?i)(?:°|\bdeg(?:rees?)?\.?|\bo(?=C\b))[\s_]*(c|f|k|r)(?:elsius|ahrenheit|elvin|ankine)?\b", r"deg\1"),

@@ -11,7 +11,7 @@ from ..models.substance import Substance, name_key
 
 # Names that only polymers have: "polylactide", and abbreviations such as PLA, PVAc, P3HB and LLDPE.
 _POLYMER_NAME = re.compile(
-    r"(?i:poly|nylon).*|(?!P[VT]T?X?Y?$|PXY$)(?:[ais]-?)?P(?:[A-Z\d]{1,4}|V(?:Ac|dF|dC)|[A-Z]{1,3}-?\d+)|"
+    r"(?i:poly|nylon).*|(?!P[VT]T?X?Y?$|PXY$)(?:[ais]-?)?P(?:\d?[A-Z]{1,4}|V(?:Ac|dF|dC)|[A-Z]{1,3}-?\d+)|"
     r"[A-Z]{1,4}(?:PE|PP|PS)|EVA|EVOH|SAN|ABS|SBR|NBR|TPU"
 )
 _LIGHTEST_POLYMER = 1.0  # kg/mol
@@ -74,9 +74,8 @@ def known_substance(name: str) -> Substance | None:
 
 
 def is_polymer_name(name: str) -> bool:
-    """Whether the name is spelled as a polymer's, in the catalogue or not. A header's label is in lower case."""
-    is_short_label = name.islower() and len(name) <= 4
-    return bool(_POLYMER_NAME.fullmatch(name.upper() if is_short_label else name)) and not known_substance(name)
+    """Whether the name is spelled as a polymer's, in the catalogue or not."""
+    return bool(_POLYMER_NAME.fullmatch(name)) and not known_substance(name)
 
 
 def is_called(substance: Substance, name: str) -> bool:

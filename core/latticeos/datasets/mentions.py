@@ -9,7 +9,7 @@ from ..catalog import find_substance
 from ..catalog.names import NameIndex
 from ..catalog.store import Store
 from ..errors import InputError
-from ..models.substance import Substance
+from ..models.substance import Substance, name_key
 from .components import is_polymer_name, known_substance
 
 if TYPE_CHECKING:
@@ -60,8 +60,8 @@ class Names:
     def same(self, names: Iterable[str], substance: Substance) -> bool:
         """Whether any of these names is the substance's."""
         spellings = (substance.name, substance.cas, substance.formula, *substance.aliases)
-        own = {text.casefold() for text in spellings if text}
-        return any(name.casefold() in own or self.main_name(name) == substance.name for name in names)
+        own = {name_key(text) for text in spellings if text}
+        return any(name_key(name) in own or self.main_name(name) == substance.name for name in names)
 
     def subjects(self, titles: Iterable[str]) -> set[str]:
         """Substances that a title is, or introduces, as "species=propane" and "Vapour pressure of ethane" do."""

@@ -30,6 +30,7 @@ _MAX_LINES_IN_A_CELL = 30
 # A quoted cell, or a run of characters in which a no-break space may group digits.
 _SPACED_CELL = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d)))+')
 _NEEDS_CARE = re.compile('["±\xa0\u2009\u202f]|\\+/-')
+_SEVERAL_NUMBERS = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?[ ,;|&]+[-+.\d].*")
 _TORN = re.compile(r"\d[\t;|, ]+[-\d]|\d[,;]$|^[,;]")
 
 
@@ -63,7 +64,7 @@ def text_grid(text: str, count_tables: Callable[[Grid], None]) -> Grid:
     lines = _lines(text.replace("\ufeff", "").rstrip("\x1a"))
     step = len(lines) // 100 + 1
     sample = [line[:_SAMPLED_CHARACTERS] for line in lines[:30] + lines[30::step]]
-    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
+    delimiter = "\t" if _is_tabbed(sample) else max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
     _require_few_cells(lines, delimiter)
     outline, runs = _outline(lines)
     if runs > MAX_TABLES:
@@ -76,7 +77,7 @@ def _outline(lines: list[str]) -> tuple[list[str], int]:
     outline = []
     runs = 0
     for is_numeric, group in itertools.groupby(lines, key=lambda line: line[:1].isdigit() or line[-1:].isdigit()):
-        outline += [next(group)] if is_numeric else group
+        outline += itertools.islice(group, 1 if is_numeric else None)
         runs += is_numeric
     return outline, runs
 
@@ -168,23 +169,28 @@ def _split_quoted(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def _is_tabbed(lines: list[str]) -> bool:
+    """Whether tabs part the headers and all the numbers. Blanks would fit too, and better if titles hold numbers."""
+    rows = [split(line, "\t") for line in lines]
+    cells = [cell for row in rows for cell in row]
+    has_header = any(len(row) > 1 and re.search(r"[^\W\deE]", row[0] + row[1]) for row in rows)
+    has_data = any(sum(bool(read_number(cell)) for cell in row) >= 2 for row in rows)
+    return has_header and has_data and all(read_number(cell) for cell in filter(_SEVERAL_NUMBERS.fullmatch, cells))
+
+
 def _fit(lines: list[str], delimiter: str) -> tuple[int, bool]:
     """How many lines this delimiter turns into numbers, less those it cuts badly; and whether a header has it."""
     score = 0
     is_in_header = False
-    has_tabs = any("\t" in line for line in lines)
     for line in lines:
         cells = split(line, delimiter)
         others = [cell for cell in cells if not (read_number(cell) or with_unit(cell))]
         numbers = len(cells) - len(others)
         if numbers >= 2:
-            if delimiter == BLANKS and has_tabs and line.lstrip()[0].isalpha() and "\t" not in line.strip():
-                continue  # the numbers in a title must not outweigh the tabs
             is_torn = any(not is_absent(cell) and _TORN.search(cell) for cell in others)
             if delimiter == BLANKS and (numbers < len(others) or set(others) & set(_DELIMITERS)):
                 is_torn = True
-            if delimiter != BLANKS or "=" not in others:
-                score += 1 if is_torn else 3
+            score += 1 if is_torn else 3
         elif len(cells) > 1 and not numbers:
             is_in_header = True
     return score, is_in_header

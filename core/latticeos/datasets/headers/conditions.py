@@ -66,8 +66,10 @@ def stated_by_line(text: str) -> list[Condition]:
     text = re.sub(r"(?i)^[#\s]*(?:isotherm|isobar|at)?[:\s]*", "", plain_text(text).strip('",;|\t '))
     found = []
     for part in re.split(r"\s*(?:[,;]\s|;|,(?=[a-zA-Z]+\d?\s*=)|\band\b)\s*", text):
-        if (match := _LINE.fullmatch(part)) and (unit := match["slashed"] or match["bracketed"] or match["unit"]):
-            found.append(Condition(match["label"][0].upper(), match["value"], unit))
+        match = _LINE.fullmatch(part)
+        units = {match["slashed"], match["bracketed"], match["unit"]} - {None} if match else set()
+        if match and len(units) == 1:
+            found.append(Condition(match["label"][0].upper(), match["value"], units.pop()))
         elif match := _FRACTION.fullmatch(part):
             found.append(Condition(match["name"], match["value"], match["unit"] or ""))
         else:

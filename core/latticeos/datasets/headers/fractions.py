@@ -25,7 +25,7 @@ _NAMED_PHASE = (
 )
 _LIQUID_MARK = re.compile(
     rf"[ _,^]*[(\[]?(?:in )?(?:the )?"
-    rf"(?P<mark>(?:[Pp]hase[ _]?)?(?<![A-Za-z])II?|(?<![A-Za-z]){_NAMED_PHASE}|[\u03b1β]|''?)"
+    rf"(?P<mark>(?i:phase[ _]?ii?)|(?<![A-Za-z])II?|(?<![A-Za-z]){_NAMED_PHASE}|[\u03b1β]|''?)"
     r"(?![A-Za-z0-9])(?i:[ _](?:liquid|phase|layer))*[)\]]?"
 )
 _PHASE_WORD = re.compile(

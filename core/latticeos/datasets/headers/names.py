@@ -121,6 +121,8 @@ def _qualified(header: Header, qualifiers: list[str]) -> Header:
     is_vapor = has(f"{VAPOR}|v|g")
     is_saturated = has(f"{_SATURATED}|s|boiling")
     boundary = "dew" if has("dew") else "cloud" if has("cloud") else "bubble" if has("bub(ble)?") else ""
+    if role == "density" and boundary in ("bubble", "dew"):
+        return attrs.evolve(header, side="liquid" if boundary == "bubble" else "vapor")
     if role == "P" and has("g|gauge|gage"):
         return Header(header.name, problem="a gauge pressure: add the ambient pressure to the values")
     is_transition = (role == "T" and has("g|m|f|melt")) or (role == "P" and has("m|melt"))

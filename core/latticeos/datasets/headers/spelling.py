@@ -14,7 +14,7 @@ CALCULATED = r"calc\w*|cal|fit\w*|model\w*|pred\w*|eos|corr|correlat\w+|sim|simu
 _MARKUP = re.compile(r"\\(?:mathrm|text|rm)|[$\\{}\"]|\*\*(?!\s*-?\d)")
 _FOOTNOTE_MARK = re.compile(r"(?<=[)\]])\s*(?:\*+|\^?[a-e])$")
 _LETTERS = {
-    **dict.fromkeys("\u03c1\u03f1", "rho"),
+    **dict.fromkeys("\u03c1\u03f1\u03a1", "rho"),
     **dict.fromkeys("Δδ∆", "delta "),
     **{"θ": "theta", "\u03c3": "sigma ", "\u03b3": "gamma ", "η": "eta ", "μ": "mu ", "λ": "lambda ", "χ": "chi "},
     **dict.fromkeys("φϕΦ", "phi "),

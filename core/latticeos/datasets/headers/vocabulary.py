@@ -11,7 +11,7 @@ from .conditions import Condition, take_states
 from .fractions import fraction_header
 from .header import FRACTIONS, Header, Rank
 from .names import NameReader
-from .spelling import cleaned, splits, words_of
+from .spelling import LIQUID, VAPOR, cleaned, splits, words_of
 from .units import POWER_OF_TEN, Unit, factor_of, find_unit, is_gauge
 from .unusable import unusable_kind
 
@@ -155,11 +155,16 @@ class Vocabulary:
         return Header(text, "uncertainty", unit_text, rank=rank, side=owner.side, label=owner.role)
 
     def _named_by_its_unit(self, text: str) -> Header | None:
-        """Headers such as dV/V0 and cm3(STP)/cm3."""
+        """Headers such as dV/V0, cm3(STP)/cm3 and "Liquid (kg/m3)"."""
         if "v" in text.lower() and "/" in text.replace("over", "/") and (unit := self.unit("swelling", text)):
             return Header(text, "swelling", text, unit, Rank.KNOWN)
         if "stp" in text.lower() and (unit := self.unit("solubility", text)):
             return Header(text, "solubility", text, unit, Rank.KNOWN)
+        for name, unit_text in splits(text):
+            if re.fullmatch(f"(?:sat(?:urated)?)?(?:{LIQUID}|{VAPOR})", "".join(words_of(name))):
+                for header in self._readings(f"{name} density", unit_text):
+                    if header.unit and not header.unit.form:
+                        return header
         if re.match(r"(?i)((mass|weight)[ _]fraction|wt\.? ?%)", text):
             return fraction_header("mass fraction")
         return None

@@ -57,6 +57,8 @@ def _side_by_side(table: Table) -> list[Block]:
         groups = [table.columns[start:end] for start, end in itertools.pairwise([*starts, len(table.columns)])]
         if len(groups) > 1 and _are_tables(groups) and (_are_told_apart(table, groups) or _disagree(table, groups)):
             return _with_shared(table, groups)
+        if len(groups) > 1 and groups[0][0].header.is_numeric:
+            break  # to cut at a later column would pair each value with the next table's state
     return []
 
 

@@ -64,7 +64,10 @@ class HeaderFinder:
         return joined(stack, self.vocabulary), others
 
     def _score(self, line: _Line, below: _Line | None) -> int:
-        if line.is_states or not self._fits(line):
+        if line.is_states:  # over a wide table whose first column has no header
+            heads_columns = not line.cells[0] and sum(bool(bare_state(cell)) for cell in line.cells) == self.width - 1
+            return _UNKNOWN_NAMES if heads_columns and self.is_first and self.width > 2 else _NOT_AT_ALL
+        if not self._fits(line):
             return _NOT_AT_ALL
         if len(line.filled) < 2 and not (below and self._names_the_rows(line, below)):
             return _NOT_AT_ALL
@@ -97,7 +100,9 @@ class HeaderFinder:
                 stack = [lines[each] for each in used]
                 if len(used) < _MAX_HEADER_LINES and self._belongs(lines[index], stack, is_below=step > 0):
                     used = sorted([*used, index])
-                elif not lines[index].is_states:
+                    continue
+                is_remark = step > 0 and (len(lines[index].filled) == 1 or lines[index].is_comment)
+                if not (lines[index].is_states or is_remark):
                     break
         return used
 
@@ -106,7 +111,7 @@ class HeaderFinder:
         if not line.filled or not self._fits(line):
             return False
         if is_below and self._is_units(line):
-            return not any(map(self._is_units, stack))
+            return not any(set(line.filled) & set(self._unit_columns(each)) for each in stack[1:])
         if line.is_states:  # it heads the columns that have no other header
             has_several = sum(bool(bare_state(cell)) for cell in line.cells) > 1
             return has_several and not filled.issuperset(line.filled)
@@ -121,6 +126,8 @@ class HeaderFinder:
             return True
         if any(map(self._is_wide, stack)) and any(self.vocabulary.read(cell).unit for cell in line.cells):
             return True
+        if self.delimiter == BLANKS and not re.search(r"\s\s|\t", line.row.text):
+            return False  # a title that happens to have a word for each column
         cells = [each.cells for each in stack]
         larger = [*cells, line.cells] if is_below else [line.cells, *cells]
         return self._understood(larger) > self._understood(cells)
@@ -138,6 +145,9 @@ class HeaderFinder:
 
     def _is_units(self, line: _Line) -> bool:
         return self._fits(line) and is_row_of_units(line.cells, self.vocabulary)
+
+    def _unit_columns(self, line: _Line) -> list[int]:
+        return [index for index in line.filled if self._is_units(line) and self.vocabulary.is_unit(line.cells[index])]
 
     def _fits(self, line: _Line) -> bool:
         return self.delimiter != BLANKS or len(line.cells) == self.width

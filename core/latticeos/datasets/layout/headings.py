@@ -49,7 +49,9 @@ def title_heading(row: Row, delimiter: str, at: int) -> Heading:
     if len(parts) > 1:
         taken = [(column, *take_states(text)) for column, text in parts]
         captions = [Placed(column, Condition(CAPTION, rest)) for column, _, rest in taken]
-        if all(conditions for _, conditions, _ in taken) and parts[1][0] - parts[0][0] > (delimiter != BLANKS):
+        with_states = [column for column, conditions, _ in taken if conditions]
+        # Pieces in neighbouring cells are more likely those of one title, cut at its commas.
+        if len(with_states) > 1 and (delimiter != "," or with_states[1] - with_states[0] > 1):
             states = [Placed(column, condition) for column, conditions, _ in taken for condition in conditions]
     return Heading(at, (*states, *captions))
 

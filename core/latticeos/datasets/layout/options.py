@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from ...errors import InputError
-from ...units import parse_quantity
+from ...units import parse_quantity, plain_text
 from ..cells.numbers import COMMA, POINT
 from ..headers.header import FRACTIONS, Header, Rank
 from ..headers.roles import role_called, role_names
@@ -186,7 +186,7 @@ def _find(table: Table, name: str) -> list[Column]:
     """The column with this header or number. They are several where tables side by side repeat the header."""
 
     def squeezed(text: str) -> str:
-        return "".join(text.split()).casefold()
+        return "".join(plain_text(text).split()).casefold()
 
     if not name:
         return []

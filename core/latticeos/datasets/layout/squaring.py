@@ -72,6 +72,8 @@ def _move_unit_to_header(section: Section, index: int, vocabulary: Vocabulary) -
     agrees = stated in ("", unit, "relative") or unit == "%" == stated[-1]
     if len(parts) < len(rows) or not agrees:
         return
+    if not header and index == 0:
+        header = next((role for role in ("T", "P") if vocabulary.unit(role, unit)), "")
     if not stated.endswith(unit):
         section.headers[index] = f"{header} ({unit})"
     for row, (number, _) in zip(rows, parts, strict=True):

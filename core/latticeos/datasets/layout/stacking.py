@@ -41,10 +41,10 @@ def joined(lines: list[list[str]], vocabulary: Vocabulary) -> list[str]:
     columns = list(zip_longest(*lines, fillvalue=""))
     names = [[column[index] for column in columns] for index in range(len(lines))]
     units = [""] * len(columns)
-    for index in range(1, len(names)):
-        if is_row_of_units(names[index], vocabulary):
-            units = names.pop(index)
-            break
+    for line in names[1:]:
+        for column, cell in enumerate(line if is_row_of_units(line, vocabulary) else ()):
+            if not units[column] and (vocabulary.is_unit(cell) or not _is_a_name(cell, vocabulary)):
+                units[column], line[column] = cell, ""
     for index in reversed(range(len(names) - 1)):
         below = [" ".join(filter(None, cells)) for cells in zip(*names[index + 1 :], strict=True)]
         for column, origin in _merged_cells(names[index], below, vocabulary):
@@ -52,8 +52,23 @@ def joined(lines: list[list[str]], vocabulary: Vocabulary) -> list[str]:
             if not is_qualifier(names[index][origin]):
                 units[column] = units[column] or units[origin]
     parts = [[cell for cell in cells if cell] for cells in zip(*names, strict=True)]
+    _lend_names(parts, units)
     _drop_phases_of_states(parts, vocabulary)
     return [_header(own, unit) for own, unit in zip(parts, units, strict=True)]
+
+
+def _is_a_name(cell: str, vocabulary: Vocabulary) -> bool:
+    """Whether a cell among units is rather a line of its column's name."""
+    return is_qualifier(cell) or (len(cell) > 2 and vocabulary.read(cell).is_numeric and not vocabulary.read(cell).unit)
+
+
+def _lend_names(parts: list[list[str]], units: list[str]) -> None:
+    """A name that is merged under "Liquid" and "Vapor" stands only in the first of their columns."""
+    for column in range(1, len(parts)):
+        left = parts[column - 1]
+        if parts[column] and all(map(is_qualifier, parts[column])) and any(map(is_qualifier, left)):
+            parts[column] += [part for part in left if not is_qualifier(part)]
+            units[column] = units[column] or units[column - 1]
 
 
 def _merged_cells(line: list[str], below: list[str], vocabulary: Vocabulary) -> list[tuple[int, int]]:
@@ -71,7 +86,13 @@ def _merged_cells(line: list[str], below: list[str], vocabulary: Vocabulary) -> 
         under_other_cells = keys[first:origin] + keys[index + 1 :]
         is_repeated = keys[index] in under_other_cells and sum(map(bool, line)) > 1
         is_alike = keys[index] == keys[origin] or {keys[index], keys[origin]} <= set(FRACTIONS)
-        if is_repeated or (is_alike and not is_qualifier(line[origin])) or _needs_a_name(below[index]):
+        is_unknown_pair = index == origin + 1 and keys[origin] == below[origin] and keys[index] == below[index]
+        if (
+            is_unknown_pair
+            or is_repeated
+            or (is_alike and not is_qualifier(line[origin]))
+            or _needs_a_name(below[index])
+        ):
             merged.append((index, origin))
         else:
             origin = None

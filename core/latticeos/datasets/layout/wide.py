@@ -1,7 +1,8 @@
 """Tables with a column for each pressure or temperature: what their headers and their values are."""
 
+import functools
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from ...errors import InputError
 from ...units import plain_text
@@ -24,15 +25,18 @@ _WORDS_IN_A_NAME = 4
 def is_wide_header(cells: list[str], vocabulary: Vocabulary) -> bool:
     """Whether a line is like "T (°C), 10 MPa, 40 MPa" or "T (°C), 10, 40"."""
     cells = [cell for cell in cells if cell]
-    if len(cells) < 3 or not _STARTS_AS_A_STATE.match(cells[0]):
+    while len(cells) > 3 and not any(map(str.isdigit, cells[-1])):  # a column of remarks
+        cells.pop()
+    if len(cells) < 2 or not _STARTS_AS_A_STATE.match(cells[0]):
         return False
     first = next((index for index, cell in enumerate(cells) if read_number(cell) or bare_state(cell)), len(cells))
     states = [vocabulary.read(corner_of(cell, vocabulary)[0]) for cell in cells[:first]]
-    if not states or len(cells) - first < 2 or any(header.role not in STATES for header in states):
+    if not states or first == len(cells) or any(header.role not in STATES for header in states):
         return False
     if all(map(bare_state, cells[first:])):
         return True
-    return all(header.unit for header in states) and all(map(read_number, cells[first:]))
+    has_numbers = len(cells) - first > 1 and all(map(read_number, cells[first:]))
+    return has_numbers and all(header.unit for header in states)
 
 
 def corner_of(text: str, vocabulary: Vocabulary) -> tuple[str, str]:
@@ -93,10 +97,12 @@ def _take_axes(lines: list[list[str]], numbers: list[str] | None, vocabulary: Vo
     return axes
 
 
-def value_header(titles: list[str], states: Collection[str], vocabulary: Vocabulary) -> Header:
-    """What the nearest title says of the values, apart from the `states` of the rows and columns."""
+@functools.lru_cache(maxsize=64)
+def value_header(titles: tuple[str, ...], states: frozenset[str], unit_text: str, vocabulary: Vocabulary) -> Header:
+    """What a title says of the values, apart from the `states` of the rows and columns. The column may have a unit."""
     for title in titles:
-        found = [header for header in _headers_in([title], vocabulary) if header.role not in states]
+        named = [_named_before(title, unit_text, vocabulary)] if unit_text else _headers_in([title], vocabulary)
+        found = [header for header in named if header and header.role not in states]
         if found:
             return found[0] if len({(header.key, header.unit) for header in found}) == 1 else Header("")
     return Header("")
@@ -124,7 +130,8 @@ def _named_before(text: str, unit_text: str, vocabulary: Vocabulary) -> Header |
         return None
     for size in range(_WORDS_IN_A_NAME, 0, -1):
         for start in range(len(words) - size + 1):
-            name = " ".join(words[start : start + size]).removesuffix("s" if size == 1 or "volumes" in words else "")
+            name = " ".join(words[start : start + size])
+            name = re.sub(r"(?i)(?<=volume|essure|rature)s\b", "", name)
             header = vocabulary.read(f"{name} / {unit_text}")
             if header.unit and header.rank and header.is_numeric and header.unit_text:
                 return header

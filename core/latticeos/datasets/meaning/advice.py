@@ -58,6 +58,8 @@ def _unit_options(table: Table, column: Column) -> str:
     header = column.header
     if header.as_fraction:
         return f"{column.option('solubility:mass fraction')} or {column.option('x:mass fraction')}"
+    if header.role == "solubility" and header.unit_text and table.vocabulary.unit("x", header.unit_text):
+        return f"{column.option('x')}, if these are bubble points of a gas in a liquid"
     if header.problem == SCALED:
         return " or ".join(column.option(f"{header.key}:{text}") for text in _possible_scales(table, column))
     return column.option(f"{header.key}:UNIT" if header.is_named else "UNIT", with_namesakes=True)

@@ -10,10 +10,13 @@ from ..headers.header import FRACTIONS, Header
 from ..headers.units import MASS_FRACTION, Unit
 from ..headers.unusable import OTHER_COMPOSITION
 from ..layout import Column, Table
+from ..layout.options import stated_units
 from .advice import NothingToRead
 
 TWO_LIQUIDS = "tie"  # as the boundary of a fraction
 LLE_TITLE = r"liquid\W{1,3}liquid|\bLLE\b|tie.lines?|mutual solub"
+_COMPOSITION = re.compile(r"(?i)composition|fraction|content|(?:wt|mass|mol|weight)\.? ?%|w/w")
+_NOT_A_COMPOSITION = re.compile(r"(?i)crystal|amorph|purity|void|free|hole|vapou?r|loss")
 _BASES = {
     "mass": r"\b(?:mass|weight|wt\.?)[ -]?(?:frac|%|percent)|\bw/w\b",
     "mole": r"\bmol(?:e|ar)?\.?[ -]?(?:frac|%|percent)",
@@ -60,11 +63,29 @@ def _settle_mass_fractions(table: Table) -> None:
 
 
 def _refuse_other_compositions(table: Table) -> None:
+    """A mixture's values must not pass for a pure substance's because its composition has an unknown header."""
+    has_densities = bool(table.with_role("density", "cv", "cp", "speed_of_sound"))
+    concentrations = [
+        each for each in table.with_role("solubility") if has_densities and _varies_at_one_state(table, each)
+    ]
+    for column in [*(() if table.with_role("solubility", "swelling") else table.spare()), *concentrations]:
+        is_composition = _COMPOSITION.search(column.text) and not _NOT_A_COMPOSITION.search(column.text)
+        if is_composition and len(set(column.cells)) > 1 and not column.header.unusable and not column.header.is_named:
+            has_unit = any(table.vocabulary.unit("x", text) for text in stated_units(column.text) if text != "%")
+            option = column.option("x" if has_unit else "x:UNIT")
+            raise InputError(
+                f"{column.name} seems to be a mixture's composition. If it is the first component's, say {option}"
+            )
     for column in table.spare():
         if column.header.unusable == OTHER_COMPOSITION and not table.with_role("solubility", "swelling"):
             raise NothingToRead(
                 f"{column.name} is {OTHER_COMPOSITION}, which cannot be used; convert it to one of them"
             )
+
+
+def _varies_at_one_state(table: Table, column: Column) -> bool:
+    states = list(zip(*(each.cells for each in table.with_role("T", "P")), strict=True))
+    return len(set(zip(states, column.cells, strict=False))) >= 2 * len(set(states)) > 0
 
 
 def _settle_basis(table: Table, fractions: list[Column]) -> None:
@@ -73,6 +94,9 @@ def _settle_basis(table: Table, fractions: list[Column]) -> None:
     if not unstated or any(map(_is_by_mass, fractions)):
         return
     texts = [row.text[:500] for row in table.section.skipped if not re.search("(?i)purit", row.text[:500])]
+    for column in table.with_role(""):
+        if "basis" in column.text.lower():
+            texts += [f"{cell} fraction" for cell in set(column.cells)]
     said = [
         basis for basis, pattern in _BASES.items() if any(re.search(pattern, text, re.IGNORECASE) for text in texts)
     ]

@@ -67,7 +67,9 @@ class _MixtureTable:
 
     def _count_activity_and_fraction_alike(self) -> None:
         """An activity is the solvent's, so the solvent must be the first component."""
-        if self.x and "activity" in self.found and is_polymer_name(self.x.header.label):
+        if self.x is None or "activity" not in self.found:
+            return
+        if any(map(is_polymer_name, re.findall(r"[^\W_]+", self.x.header.name))):
             for each in filter(None, (self.x, self.y)):
                 each.values = 1 - each.values
             self.points.is_turned = True

@@ -133,20 +133,22 @@ class Points:
         for reason, rows in reasons.items():
             skipped = np.flatnonzero(rows & keep)
             state = {"no temperature": states.T, "no pressure": states.P}.get(reason)
-            if state and skipped.size > max(1, _TOLERATED_GAPS * keep.sum()) and not _is_written_each_time(state):
+            if state and skipped.size > max(1, _TOLERATED_GAPS * keep.sum()) and self._heads_blocks(state):
                 raise InputError(f"there is {reason} at {self.table.at(*skipped)}; fill it in on every row")
             if skipped.size:
                 self.table.notes.append(f"skipped {value.column.name} at {self.table.at(*skipped)}: {reason}")
             keep &= ~rows
         return keep
 
+    def _heads_blocks(self, state: Measurement) -> bool:
+        """Whether its gaps may mean "as above": it is the first state, and no value stands in two rows running."""
+        is_first = all(
+            state.column.number <= column.number for column in self.table.with_role("T", "P") if column.number
+        )
+        return is_first and not (np.diff(state.values) == 0).any()
+
     def refuse(self, rows: Mask, measurement: Measurement, cause: str) -> None:
         if rows.any():
             row = int(rows.argmax())
             column = measurement.column
             raise InputError(f"{self.table.at(row)}: {column.cells[row]} under {column.name} {cause}")
-
-
-def _is_written_each_time(state: Measurement) -> bool:
-    """Whether the same value stands in two rows running. Then an empty cell does not mean "as above"."""
-    return bool((np.diff(state.values) == 0).any())

@@ -8,7 +8,7 @@ from ...quantities import MOLAR_DENSITY
 from ..checks.saturation import follows_saturation, saturated_branch
 from ..headers.header import SIDES
 from ..layout.table import SATURATED_TITLE
-from .advice import NothingToRead, nothing_to_read, unusable_kinds
+from .advice import NothingToRead, nothing_to_read
 from .measurements import Measurement
 from .phases import phase_column, phases_in
 from .points import Phases, Points, States
@@ -116,9 +116,11 @@ class _PureTable:
 
     def _if_saturated(self, value: Measurement) -> str:
         """The options for a value without a pressure, unless the rows have phases of their own."""
-        if phase_column(self.table):
+        column = phase_column(self.table)
+        sides = sorted(set(phases_in(self.table, column).tolist())) if column else list(SIDES)
+        if column and (len(sides) > 1 or sides[0] not in SIDES):
             return '; if the states are saturated, write "sat" in the header'
-        options = " or ".join(value.column.option(f"{side}_{value.header.role}") for side in SIDES)
+        options = " or ".join(value.column.option(f"{side}_{value.header.role}") for side in sides)
         return f"; if it is that of a saturated phase, say {options}"
 
     def _pressure_is_the_value(self, P: Measurement, is_said: bool) -> bool:
@@ -133,7 +135,7 @@ class _PureTable:
         if self.points.faults:
             raise NothingToRead(str(next(iter(self.points.faults.values()))))
         cause = "T and P do not trace a vapour-pressure curve"
-        if P.column.number and not self.table.spare() and not unusable_kinds(self.table):
+        if sum(bool(column.text) for column in self.table.columns) == 2 and P.column.number:
             cause += f" (if they do: {P.column.option('vapor_pressure')})"
         raise nothing_to_read(self.table, cause)
 

@@ -9,6 +9,7 @@ import attrs
 from ...errors import InputError
 from ...models.substance import Substance, name_key
 from ..cells.numbers import read_number
+from ..components import is_polymer_name
 from ..headers.header import FRACTIONS
 from ..layout import Column, Table
 from ..layout.filling import filled
@@ -71,6 +72,10 @@ def _named_by(title: str, names: Names) -> str:
 
 def _find_columns_of_names(table: Table, names: Names) -> None:
     """A column that names several known substances is one of names, whatever its header. One of numbers is not."""
+
+    def is_substance(name: str) -> bool:
+        return bool(names.find(name)) or (name.isalpha() and len(name) > 2 and is_polymer_name(name))
+
     for column in table.with_role("", "substance"):
         header = column.header
         if header.is_named:
@@ -83,7 +88,7 @@ def _find_columns_of_names(table: Table, names: Names) -> None:
         ):
             column.header = attrs.evolve(header, role="")
         elif not header.role and len(texts) > 1 and not any(map(read_number, texts)):
-            known = {tuple(parts) for text in texts if all(map(names.find, parts := names_in_pair(text, names)))}
+            known = {tuple(parts) for text in texts if all(map(is_substance, parts := names_in_pair(text, names)))}
             if len(known) > 1:
                 column.header = attrs.evolve(header, role="substance")
 
