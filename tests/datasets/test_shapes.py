@@ -27,6 +27,9 @@ SHAPES = {
     "wide under a merged name": "T (K)|Density (kg/m3)|\n|5 MPa|10 MPa\n300|658.5|663.5\n320|640.8|646.7",
     "wide under a name above": "|Density (kg/m3)|\nT (K)|5 MPa|10 MPa\n300|658.5|663.5\n320|640.8|646.7",
     "wide with a row of units": "T|5 MPa|10 MPa\nK|rho (kg/m3)|rho (kg/m3)\n300|658.5|663.5\n320|640.8|646.7",
+    "wide with units under the states": "Density\nT|5 MPa|10 MPa\nK|kg/m3|kg/m3\n300|658.5|663.5\n320|640.8|646.7",
+    "wide with states on both sides": "Density (kg/m3)\n|5 MPa|10 MPa\n300 K|658.5|663.5\n320 K|640.8|646.7",
+    "scaled unit": "T (K)|P (1000 kPa)|rho (kg/m3)\n300|5|658.5\n300|10|663.5\n320|5|640.8\n320|10|646.7",
     "pivot table": "Density (kg/m3)\nP (MPa)|5|10\nT (K)||\n300|658.5|663.5\n320|640.8|646.7",
     "wide with full headers": "T (K)|rho at 5 MPa (kg/m3)|rho at 10 MPa (kg/m3)\n300|658.5|663.5\n320|640.8|646.7",
     "wide with states in brackets": "P (MPa)|rho (kg/m3) (300 K)|rho (kg/m3) (320 K)\n5|658.5|640.8\n10|663.5|646.7",
@@ -158,6 +161,8 @@ def test_a_title_that_gives_no_state(title):
         ("Excess volume (cm3/mol)\nT (K)|5 MPa|10 MPa\n300|0.5|0.6", "no title says"),
         ("P (MPa)|rho (kg/m3)\nT = 300 K\n5|658.5\nSecond sample\n10|663.5", "no line such as"),
         ("p/MPa|rho (kg/m3)|p/MPa|rho (kg/m3)\nT = 300 K||5|640.8\n10|663.5|10|646.7", "temperature"),
+        ("T (K)|Psat (MPa)|Density (kg/m3)|\n||Fluessigkeit|Dampf\n400|0.24|937|1.37", "coexisting phases"),
+        ("T (K)|P (kPa)|Ethanol (wt%)|rho (kg/m3)\n330|101|10|950\n330|101|20|930", "mixture's composition"),
         ("P = 101,325 kPa\nT (K)|rho (kg/m3)\n300|658.5\n320|640.8", "thousands separator"),
     ],
 )
@@ -185,6 +190,27 @@ def test_a_value_beside_a_wide_table_counts_once():
     data = read("T (K)|Psat (kPa)|rho 5 MPa (kg/m3)|rho 10 MPa (kg/m3)\n300|21.8|658.5|663.5\n320|48.2|640.8|646.7")
     assert points(data) == POINTS
     assert data["vapor_pressure"].value.tolist() == [21800, 48200]
+
+
+def test_a_wide_table_does_not_take_the_title_of_the_one_before():
+    with pytest.warns(LatticeosWarning, match="no title says"):
+        data = read(SHAPES["wide"] + "\n\nUncertainty\nT (K)|5 MPa|10 MPa\n300|658|663")
+    assert points(data) == POINTS
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Temperature|Pressure|Liquid|Vapor\n(K)|(MPa)|Density|Density\n||(kg/m³)|(kg/m³)",
+        "T|P|Density (kg/m3)|\nK|MPa|liquid|vapor",
+        "T (K)|P (MPa)|Liquid|Vapor\n||Density (kg/m3)|",
+        "T (K)|Psat (MPa)|Liquid|Vapour\n||kg/m3|kg/m3",
+        "T (K)|Psat (MPa)|Density (kg/m3)|\nA remark\n||bubble|dew",
+    ],
+)
+def test_no_phase_is_lost_under_a_header_of_several_lines(header):
+    data = read(f"{header}\n400|0.24577|937.49|1.3694")
+    assert [data[name].value[0] for name in data] == [245770, 937.49, 1.3694]
 
 
 def test_different_tables_side_by_side():

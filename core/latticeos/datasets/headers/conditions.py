@@ -51,8 +51,8 @@ _RANGE_AFTER = re.compile(r"(?i)\s*(?:to\b|(?:-|\.\.+)\s*\d|and (?:above|below))
 _ANOTHER_STATE = re.compile(
     r"(?i)(?<![a-z])(?:critical|boiling|melting|glass trans\w+|triple|anneal\w*|dried|degass\w+|calibrat\w+|cured|"
     r"prepared|(?:pre-?)?conditioned|quenched|stored|reference|standard|stp|uncertaint\w+|accura\w+|within|error|steps?|"
-    r"interval|room|ambient|max\w*|min\w*|t_?[gmcb]|p_?c|m_?[wn])(?![a-z])[^;,)]*$|"
-    r"=\s*$|(?<![\w.])\d+[.,]?\d*\s*[a-z]\w*/\S+\s+(?:at|@)\s*$"
+    r"interval|lab|room|ambient|max\w*|min\w*|t_?[gmcb]|p_?c|m_?[wn])(?![a-z])[^;,)]*$|"
+    r"^\W*(?:atmospheric|barometric)\s*$|=\s*$|(?<![\w.])\d+[.,]?\d*\s*[a-z]\w*/\S+\s+(?:at|@)\s*$"
 )
 _NUMBERED = re.compile(r"(?i)(?<![a-z])(?:fig(?:ure)?|table|sheet|run|sample|no)\.?[ _]*\d[CFK]$")  # "Fig 2C"
 _INTRODUCTION = re.compile(r"(?i)(?:\b(?:at|and|isotherm\w*|isobar\w*)|[@,;:(\[-])\s*$")

@@ -77,9 +77,11 @@ class Vocabulary:
     def read_with_states(self, text: str) -> tuple[Header, tuple[Condition, ...]]:
         """Read a header that may hold the state of its column, as "rho at 10 MPa (kg/m3)" does."""
         conditions, rest = take_states(text)
-        header = self.read(rest) if conditions else self.read(text)
-        if any(self.kind_of(header.role) == condition.name for condition in conditions):
-            return self.read(text), ()  # P (100 kPa) has a scaled unit
+        whole = self.read(text)
+        header = self.read(rest) if conditions else whole
+        kinds = {self.kind_of(header.role), self.kind_of(whole.role) if whole.unit else ""}
+        if any(condition.name in kinds for condition in conditions):
+            return whole, ()  # P (100 kPa) has a scaled unit
         return header, tuple(conditions)
 
     def _read(self, text: str) -> Header:

@@ -1,5 +1,6 @@
 """Which of the text lines above some data are its header."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ..cells.grid import BLANKS, Row
 from ..cells.numbers import read_number
 from ..cells.text import split
 from ..headers.conditions import bare_state
-from ..headers.header import STATES, Header
+from ..headers.header import STATES, Header, Rank
 from ..headers.vocabulary import Vocabulary
 from .headings import plain_heading, text_of
 from .stacking import is_qualifier, is_row_of_units, joined
@@ -20,6 +21,7 @@ from .wide import is_wide_header, with_named_states
 COMMENT = ("#", "//", "%", "!")
 SUMMARY = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|mean|average|avg|aa?r?d|median|min|max|std|count)\b")
 _MAX_HEADER_LINES = 5
+_MAX_WORDS_IN_A_PART = 5  # a cell with more belongs to a title
 # How much a line looks like a header.
 _NOT_AT_ALL, _UNKNOWN_NAMES, _KNOWN_NAMES = range(3)
 
@@ -65,8 +67,8 @@ class HeaderFinder:
 
     def _score(self, line: _Line, below: _Line | None) -> int:
         if line.is_states:  # over a wide table whose first column has no header
-            heads_columns = not line.cells[0] and sum(bool(bare_state(cell)) for cell in line.cells) == self.width - 1
-            return _UNKNOWN_NAMES if heads_columns and self.is_first and self.width > 2 else _NOT_AT_ALL
+            heads_columns = not line.cells[0] and len(line.cells) == self.width and len(line.filled) > 1
+            return _UNKNOWN_NAMES if heads_columns and self.is_first and bare_state(line.cells[-1]) else _NOT_AT_ALL
         if not self._fits(line):
             return _NOT_AT_ALL
         if len(line.filled) < 2 and not (below and self._names_the_rows(line, below)):
@@ -128,13 +130,18 @@ class HeaderFinder:
             return True
         if self.delimiter == BLANKS and not re.search(r"\s\s|\t", line.row.text):
             return False  # a title that happens to have a word for each column
+        if any(len(cell.split()) > _MAX_WORDS_IN_A_PART for cell in line.cells):
+            return False
         cells = [each.cells for each in stack]
         larger = [*cells, line.cells] if is_below else [line.cells, *cells]
-        return self._understood(larger) > self._understood(cells)
+        pairs = itertools.zip_longest(self._understood(cells), self._understood(larger), fillvalue=0)
+        gains = [after - before for before, after in pairs]
+        return min(gains) >= 0 and max(gains) > 0
 
-    def _understood(self, stack: list[list[str]]) -> int:
+    def _understood(self, stack: list[list[str]]) -> list[int]:
+        """For each column, how much of its meaning these lines give."""
         headers = [self.vocabulary.read_with_states(text)[0] for text in joined(stack, self.vocabulary)]
-        return sum(bool(h.role or h.problem) + bool(h.unit or h.problem) + bool(h.side or h.boundary) for h in headers)
+        return [_completeness(header) for header in headers]
 
     def _is_wide(self, line: _Line) -> bool:
         """Whether the line has numbers or states where the names of columns would be."""
@@ -170,6 +177,13 @@ class HeaderFinder:
         if cells:
             cells[0] = cells[0].lstrip("#!/ ")
         return _rejoined(cells) if self.delimiter == "," else cells
+
+
+def _completeness(header: Header) -> int:
+    """A point each for a known name, its unit and its phase."""
+    is_settled = bool(header.unit or header.problem)
+    awaits_its_unit = header.is_numeric and not header.unit_text and header.rank > Rank.PARTLY_KNOWN
+    return (2 if is_settled else int(awaits_its_unit)) + bool(header.side or header.boundary)
 
 
 def _rejoined(cells: list[str]) -> list[str]:

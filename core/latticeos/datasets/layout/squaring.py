@@ -72,7 +72,7 @@ def _move_unit_to_header(section: Section, index: int, vocabulary: Vocabulary) -
     agrees = stated in ("", unit, "relative") or unit == "%" == stated[-1]
     if len(parts) < len(rows) or not agrees:
         return
-    if not header and index == 0:
+    if not header and not any(cell != "" for cell in first.cells[:index]):
         header = next((role for role in ("T", "P") if vocabulary.unit(role, unit)), "")
     if not stated.endswith(unit):
         section.headers[index] = f"{header} ({unit})"

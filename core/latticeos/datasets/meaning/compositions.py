@@ -15,8 +15,8 @@ from .advice import NothingToRead
 
 TWO_LIQUIDS = "tie"  # as the boundary of a fraction
 LLE_TITLE = r"liquid\W{1,3}liquid|\bLLE\b|tie.lines?|mutual solub"
-_COMPOSITION = re.compile(r"(?i)composition|fraction|content|(?:wt|mass|mol|weight)\.? ?%|w/w")
-_NOT_A_COMPOSITION = re.compile(r"(?i)crystal|amorph|purity|void|free|hole|vapou?r|loss")
+_COMPOSITION = re.compile(r"(?i)composition|fraction|(?:wt|mass|mol|weight)\.? ?%|w/w")
+_NOT_A_COMPOSITION = re.compile(r"(?i)crystal|amorph|purity|uncert|void|free|hole|vapou?r|loss")
 _BASES = {
     "mass": r"\b(?:mass|weight|wt\.?)[ -]?(?:frac|%|percent)|\bw/w\b",
     "mole": r"\bmol(?:e|ar)?\.?[ -]?(?:frac|%|percent)",
@@ -77,7 +77,9 @@ def _refuse_other_compositions(table: Table) -> None:
                 f"{column.name} seems to be a mixture's composition. If it is the first component's, say {option}"
             )
     for column in table.spare():
-        if column.header.unusable == OTHER_COMPOSITION and not table.with_role("solubility", "swelling"):
+        may_be_a_fugacity = len(column.text) <= 5 and not _varies_at_one_state(table, column)  # phi1
+        is_in_the_way = not may_be_a_fugacity and not table.with_role("solubility", "swelling")
+        if column.header.unusable == OTHER_COMPOSITION and is_in_the_way:
             raise NothingToRead(
                 f"{column.name} is {OTHER_COMPOSITION}, which cannot be used; convert it to one of them"
             )
@@ -93,7 +95,8 @@ def _settle_basis(table: Table, fractions: list[Column]) -> None:
     unstated = [column for column in fractions if column.header.unit_text in ("", "%") and not _is_by_mass(column)]
     if not unstated or any(map(_is_by_mass, fractions)):
         return
-    texts = [row.text[:500] for row in table.section.skipped if not re.search("(?i)purit", row.text[:500])]
+    sentences = [part for row in table.section.skipped for part in re.split(r"[.;] ", row.text[:500])]
+    texts = [sentence for sentence in sentences if not re.search("(?i)purit|uncertaint", sentence)]
     for column in table.with_role(""):
         if "basis" in column.text.lower():
             texts += [f"{cell} fraction" for cell in set(column.cells)]

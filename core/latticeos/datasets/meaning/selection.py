@@ -76,6 +76,7 @@ def _find_columns_of_names(table: Table, names: Names) -> None:
     def is_substance(name: str) -> bool:
         return bool(names.find(name)) or (name.isalpha() and len(name) > 2 and is_polymer_name(name))
 
+    is_pure = not table.with_role(*FRACTIONS, "solubility", "swelling")
     for column in table.with_role("", "substance"):
         header = column.header
         if header.is_named:
@@ -87,6 +88,8 @@ def _find_columns_of_names(table: Table, names: Names) -> None:
             and all(map(read_number, texts))
         ):
             column.header = attrs.evolve(header, role="")
+        elif header.name.lower() == "system" and is_pure and not any(map(names.among_words, texts)):
+            column.header = attrs.evolve(header, role="")  # an apparatus
         elif not header.role and len(texts) > 1 and not any(map(read_number, texts)):
             known = {tuple(parts) for text in texts if all(map(is_substance, parts := names_in_pair(text, names)))}
             if len(known) > 1:
