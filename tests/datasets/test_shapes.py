@@ -162,7 +162,7 @@ def test_a_title_that_gives_no_state(title):
         ("P (MPa)|rho (kg/m3)\nT = 300 K\n5|658.5\nSecond sample\n10|663.5", "no line such as"),
         ("p/MPa|rho (kg/m3)|p/MPa|rho (kg/m3)\nT = 300 K||5|640.8\n10|663.5|10|646.7", "temperature"),
         ("T (K)|Psat (MPa)|Density (kg/m3)|\n||Fluessigkeit|Dampf\n400|0.24|937|1.37", "coexisting phases"),
-        ("T (K)|P (kPa)|Ethanol (wt%)|rho (kg/m3)\n330|101|10|950\n330|101|20|930", "mixture's composition"),
+        ("T (K)|P (kPa)|Additive (wt%)|rho (kg/m3)\n330|101|10|950\n330|101|20|930", "mixture's composition"),
         ("P = 101,325 kPa\nT (K)|rho (kg/m3)\n300|658.5\n320|640.8", "thousands separator"),
     ],
 )

@@ -41,6 +41,20 @@ def series_from_arrays(arrays: Mapping[str, Any], registry: Registry | None) -> 
     return [_series(name, table[_MASS_BASIS.get(name, name)], arrays, uncertainty.get(name)) for name in names]
 
 
+def unused_conditions(arrays: Mapping[str, Any], series: list[Series]) -> list[str]:
+    """Notes on the conditions that no quantity takes, and on the quantities that are no mixture's beside a fraction."""
+    given = [key for key in CONDITIONS if arrays.get(key) is not None]
+    taken = {key for each in series for key in (*each.row.conditions, *each.row.repeats)}
+    notes = []
+    if unused := [key for key in given if key not in taken]:
+        quantities = " or ".join(each.quantity for each in series)
+        notes.append(f"ignored {' and '.join(unused)}: no condition of {quantities}")
+    if any(each.has_composition for each in series):
+        pure = [each.quantity for each in series if len(each) and not each.has_composition]
+        notes += [f"{name} takes no composition, and was read as a pure substance's" for name in pure]
+    return notes
+
+
 def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: Any) -> Series:
     state = {key: arrays[key] for key in row.conditions if key in arrays}
     unit = MASS_DENSITY if name in _MASS_BASIS else None
@@ -59,7 +73,7 @@ def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: An
     if missing := [key for key in row.needs if key not in state and FRACTIONS.get(key) not in state]:
         hint = "; saturated densities are liquid_density and vapor_density" if row.name == "density" else ""
         raise InputError(f"{name} needs {' and '.join(missing)}{hint}")
-    # Programs that fit k to bubble pressures beside such densities keep their results; see docs/fitting.md.
+    # The first release took these for a pure fluid's, so a fit of k passed over them. It did not accept x_mass.
     optional = row.name == "density" and "x" in state
     series = Series(row.name, value=value, unit=unit, uncertainty=uncertainty, optional=optional, row=row, **state)
     given = ~np.isnan(series.value)

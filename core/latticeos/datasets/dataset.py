@@ -9,11 +9,11 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, unknown_name
+from ..errors import InputError, unknown_name, warn
 from ..models.substance import Substance
 from ..plugin_api.registry import Registry
 from ..quantities import BUILT_IN, find_quantity
-from .arrays import series_from_arrays
+from .arrays import series_from_arrays, unused_conditions
 from .checks import plausibility
 from .components import Components, is_called
 from .identity import identify
@@ -73,7 +73,10 @@ class Dataset:
         `check=False` accepts implausible values.
         """
         substance, mass = identify(fluid, molar_mass, registry, any_polymer=True)
-        data = Dataset(series_from_arrays(arrays, registry), substance, mass, "arrays")
+        series = series_from_arrays(arrays, registry)
+        data = Dataset(series, substance, mass, "arrays", unused_conditions(arrays, series))
+        for note in data.notes:
+            warn(f"arrays: {note}")
         if check:
             plausibility.check(data, "arrays are in SI, and check=False accepts the values as they are", _STRAY_SHARE)
         return data

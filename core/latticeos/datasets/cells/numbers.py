@@ -21,7 +21,7 @@ _GRAMMAR = {
     COMMA: re.compile(r"(?:\d*|[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*)(?:,(?:\d+|(?:\d{3} )+\d{1,3}))?"),
 }
 _PLUS_MINUS = re.compile(r"(?P<value>.+?) ?(?:±|\+/?-) ?(?P<error>.+)")
-_LAST_DIGITS = re.compile(r"(?P<value>\d+[.,](?P<decimals>\d+)|-?\d+) ?\((?P<error>\d{1,3})\)")  # 1.23(2)
+_LAST_DIGITS = re.compile(r"(?P<value>[-+]?\d+(?:[.,](?P<decimals>\d+))?) ?\((?P<error>\d{1,3})\)")  # 1.23(2)
 _WITH_UNIT = re.compile(r"([-\u2212]?[\d.,]{1,30}(?:[eE][-+]?\d+)?)\s?(%|°?[^\W\d][\w/^³]{0,12})")
 
 

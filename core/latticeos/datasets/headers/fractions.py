@@ -46,13 +46,19 @@ def fraction_header(text: str) -> Header | None:
         header = _plain_fraction(_without(text, phase))
         if header and header.role:
             is_liquid = phase["word"].lower().startswith("l")
-            is_dissolved_gas = phase["word"].lower() == "gas" and "phase" not in phase[0].lower()
+            is_dissolved_gas = has_bare_gas(text) and header.role == "x" and not header.label
             if not is_dissolved_gas:
                 return attrs.evolve(header, name=text, role="x" if is_liquid else "y")
     header = _plain_fraction(text)
     if header and header.unit and header.unit.si == MASS_FRACTION and text[0] not in "xyzXY":
         return Header(text, "solubility", problem=_MAY_BE_A_SOLUBILITY, as_fraction=header)
     return header
+
+
+def has_bare_gas(text: str) -> bool:
+    """Whether the word "gas" stands without "phase", and so may mean a component."""
+    phase = _PHASE_WORD.search(text)
+    return bool(phase and phase["word"].lower() == "gas" and "phase" not in phase[0].lower())
 
 
 def _without(text: str, part: re.Match[str]) -> str:
@@ -70,7 +76,7 @@ def _liquid_name(mark: str) -> str:
 
 def _plain_fraction(text: str) -> Header | None:
     for name, unit_text in (*splits(text), (text, "")):
-        if header := _with_symbol(name, unit_text):
+        if header := _with_symbol(name, unit_text) or _of_substance(name, unit_text):
             return header
     return _in_words(text)
 
@@ -99,6 +105,14 @@ def _with_symbol(name: str, unit_text: str) -> Header | None:
         unit = Unit(MASS_FRACTION, unit.scale)
     rank = Rank.PARTLY_KNOWN if symbol == "z" else Rank.KNOWN  # a feed's composition gives way to the liquid's
     return Header(name, "y" if symbol == "y" else "x", unit_text, unit, rank, label=label)
+
+
+def _of_substance(name: str, unit_text: str) -> Header | None:
+    """As in "propane (wt%)"."""
+    states_a_basis = re.search(r"(?i)mol|mass|wt|weight|w/w", unit_text)
+    unit = find_unit("fraction", (), unit_text) if states_a_basis else None
+    substance = known_substance(name) if unit else None
+    return Header(name, "x", unit_text, unit, Rank.KNOWN, label=substance.name) if substance else None
 
 
 def _is_a_composition(name: str, label: str, unit_text: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import attrs
 
 from ...quantities import CONDITIONS, Quantity
+from ..components import known_substance
 from .header import Header, Rank
 from .spelling import CALCULATED, LIQUID, MEASURED, VAPOR, words_of
 
@@ -38,6 +39,7 @@ class NameReader:
         rows.sort(key=lambda row: (row.name != "cv", not row.is_basic))  # cv is not the c of a vapour
         phrases = {name: CONDITIONS[name].words for name in ("T", "P")} | {row.name: row.words for row in rows}
         self._basic = {"T", "P", *(row.name for row in rows if row.is_basic)}
+        self._of_plugins = {row.name for row in rows if row.plugin_class}
         self._phrases = {role: [words_of(phrase) for phrase in own] for role, own in phrases.items()}
         self._exact = {}
         for role, own in self._phrases.items():
@@ -54,6 +56,8 @@ class NameReader:
             return exact
         if any(re.fullmatch(f"(?:rho|p|t|v)?(?:{CALCULATED})", word) for word in words):
             return [Header(name, problem=NOT_MEASURED)]
+        if self._is_a_difference(name):
+            return [Header(name, problem="a deviation or another property")]
         if partial := self._partly_known(name, words):
             return partial
         if re.fullmatch(r"\d+(rho|p|v|density)", "".join(words)):
@@ -83,6 +87,11 @@ class NameReader:
                 found.append(_qualified(Header(name, role, rank=Rank.KNOWN), qualifiers))
         return found
 
+    def _is_a_difference(self, name: str) -> bool:
+        """As Cp-Cv is."""
+        sides = re.split("[-\u2010-\u2015]", name)
+        return len(sides) == 2 and all(len(side.strip()) > 1 and self._known(side, words_of(side)) for side in sides)
+
     def _partly_known(self, name: str, words: list[str]) -> list[Header]:
         """A name that holds a quantity's among other words, as "CO2 uptake" does."""
         others = {role: rest for role in self._phrases if (rest := self._without_phrase(role, words)) is not None}
@@ -90,7 +99,9 @@ class NameReader:
         roles = [role for role in others if role not in self._basic or len(basic) == 1]
         found = []
         for role in roles:
-            if any(map(_OTHER.fullmatch, others[role])) or words[0].isdigit():
+            # Which words make another property of a plugin's, as "bulk" does of a viscosity, is not known here.
+            may_be_other = role in self._of_plugins and not _only_describe(others[role])
+            if any(map(_OTHER.fullmatch, others[role])) or words[0].isdigit() or may_be_other:
                 found.append(Header(name, problem="a deviation or another property"))
             else:
                 found.append(_qualified(Header(name, role), others[role]))
@@ -108,6 +119,12 @@ class NameReader:
                 ):
                     return [word for word in words if word not in phrase]
         return None
+
+
+def _only_describe(words: list[str]) -> bool:
+    """Whether they say no more than the phase and the substance."""
+    rest = [word for word in words if not re.fullmatch(f"{_QUALIFIER}|{_SUBSCRIPT}|mix(?:ture)?|solution|sample", word)]
+    return not rest or known_substance(" ".join(rest)) is not None
 
 
 def _qualified(header: Header, qualifiers: list[str]) -> Header:

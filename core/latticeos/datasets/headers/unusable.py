@@ -24,7 +24,7 @@ _KINDS = {
     "thermal expansion": r"expansi(on|vity)",
     "excess volume": r"excess (molar )?volume|^v ?m? ?e$",
     "excess Gibbs energy": r"excess (molar )?gibbs|^g ?m? ?e$",
-    "ideal-gas heat capacity": r"^c ?[pv] ?(0|id|ig)$|ideal gas (heat|c ?[pv])",
+    "ideal-gas heat capacity": r"^c ?[pv] ?(0|id|ig|ideal( gas)?)$|ideal gas (heat|c ?[pv])",
     "glass transition temperature": r"^t ?g$|glass trans",
     "melting or sublimation curve": r"melting|sublimation|^p ?subl?$",
     "entropy": r"entropy",

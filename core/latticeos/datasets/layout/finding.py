@@ -27,6 +27,11 @@ from .wide import is_wide_header
 _MAX_PREAMBLE = 200  # lines above a table that are searched for its header and title
 _HAS_CONTENT = re.compile(r"[^\W_]")
 _STARTS_AS_A_NUMBER = re.compile(r"[-+\u2212]?\.?\d")
+_CALCULATED_HEADING = re.compile(
+    r"(?i)\W*(?:(?:calculated|computed|predicted|fitted|smoothed|simulated|correlated|modell?ed)\b|"
+    r"(?:calc|model|eos|fit|prediction|calculation|simulation)s?\W*(?:$|values|data|results|predictions?|curve)|"
+    r"(?:values|data|results) (?:calculated|computed|predicted))"
+)
 _SPREADSHEET_ERRORS = ("#N/A", "#DIV", "#VALUE", UnsavedFormula.at(""))
 
 
@@ -49,6 +54,10 @@ def refuse_too_many_tables(outline: Grid, vocabulary: Vocabulary) -> None:
             raise
 
 
+def _calculated_values(line: Row) -> InputError:
+    return InputError(f"line {line.line} ({text_of(line)[:60]!r}) starts calculated values; keep them in another file")
+
+
 class _Finder:
     def __init__(self, grid: Grid, vocabulary: Vocabulary, axis: Header | None) -> None:
         self.delimiter = grid.delimiter
@@ -59,6 +68,7 @@ class _Finder:
         self.text_lines: list[Row] = []  # since the last row of data
         self.list_header: Row | None = None  # while a list of components is being read
         self.components: list[str] = []
+        self.is_calculated = False
 
     def add(self, row: Row) -> None:
         if not _HAS_CONTENT.search(row.text):
@@ -108,6 +118,7 @@ class _Finder:
             return
         section.titles.append(text_of(line))
         section.skipped.append(line)
+        self._refuse_calculated_after_measured(line)
         heading = title_heading(line, self.delimiter, at)
         if section.rows and line.text.startswith(COMMENT):
             if any(earlier.is_plain for earlier in section.headings):
@@ -119,6 +130,15 @@ class _Finder:
                 section.headings.append(Heading(at))
         if heading.placed:
             section.headings.append(heading)
+
+    def _refuse_calculated_after_measured(self, line: Row) -> None:
+        """A file whose first title says so holds calculated values throughout, which a user may well want to fit."""
+        if not _CALCULATED_HEADING.match(text_of(line)):
+            return
+        if not self.sections[0].rows:
+            self.is_calculated = True
+        elif not self.is_calculated:
+            raise _calculated_values(line)
 
     def _refuse_a_change(self, section: Section, line: Row, gives_states: bool) -> None:
         """Refuse a line amid the data that may give the rows below it another meaning."""
@@ -134,7 +154,7 @@ class _Finder:
                 "make it a full header, or start it with # if it is a remark"
             )
         if re.search(r"(?i)\b(calc|model|predict|fitted|smoothed)", text):
-            raise InputError(f"line {line.line} ({text[:60]!r}) starts calculated values; keep them in another file")
+            raise _calculated_values(line)
 
     def _is_data(self, row: Row) -> bool:
         if self._starts_with_numbers(row):

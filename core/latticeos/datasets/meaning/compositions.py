@@ -5,7 +5,7 @@ import re
 import attrs
 
 from ...errors import InputError
-from ..headers.fractions import PRIMES
+from ..headers.fractions import PRIMES, has_bare_gas
 from ..headers.header import FRACTIONS, Header
 from ..headers.units import MASS_FRACTION, Unit
 from ..headers.unusable import OTHER_COMPOSITION
@@ -35,6 +35,7 @@ def settle_compositions(table: Table) -> None:
     fractions = [column for column in fractions if column.header.role]
     if not fractions:
         _refuse_other_compositions(table)
+    _refuse_a_lone_gas(fractions)
     _settle_basis(table, fractions)
     _settle_two_liquids(table, fractions)
 
@@ -88,6 +89,18 @@ def _refuse_other_compositions(table: Table) -> None:
 def _varies_at_one_state(table: Table, column: Column) -> bool:
     states = list(zip(*(each.cells for each in table.with_role("T", "P")), strict=True))
     return len(set(zip(states, column.cells, strict=False))) >= 2 * len(set(states)) > 0
+
+
+def _refuse_a_lone_gas(fractions: list[Column]) -> None:
+    """Only beside the liquid's fraction is "x1 (gas)" plainly the vapour's."""
+    if any(column.header.role == "x" for column in fractions):
+        return
+    for column in fractions:
+        if has_bare_gas(column.text) and not column.header.is_named and column.text[0] not in "yY":
+            raise InputError(
+                f"{column.name} may be the fraction of a dissolved gas, or one in the gas phase. "
+                f"Say {column.option('x')} or {column.option('y')}"
+            )
 
 
 def _settle_basis(table: Table, fractions: list[Column]) -> None:

@@ -101,7 +101,8 @@ def _add(result: Interpretation, points: Points, names: Names) -> None:
             table.notes.append(f"the first component is {first or f'the one mixed with {second}'}")
     elif any(series.quantity in SORPTION for series in points.series):
         result.components = named_gas(table, names)
-    result.notes += table.notes
+    result.notes += table.notes + points.warnings
+    result.warnings += points.warnings
     has_basic = any(series.row.is_basic for series in points.series)
     for column, fault in points.faults.items():
         result.notes.append(f"skipped {column.name}: {fault}")

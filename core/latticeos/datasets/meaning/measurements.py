@@ -1,6 +1,7 @@
 """A table's columns as numbers in SI: one column for each role, chosen among rivals or refused."""
 
 import math
+import re
 from collections import defaultdict
 
 import attrs
@@ -8,8 +9,10 @@ import numpy as np
 
 from ...errors import InputError
 from ..checks.plausibility import DENSEST
+from ..components import known_substance
 from ..headers.fractions import component_number
 from ..headers.header import FRACTIONS, SIDES, Header, Rank
+from ..headers.spelling import cleaned
 from ..headers.units import MOLE_FRACTION, PER_TOTAL_MASS
 from ..layout import Column, Table
 from ..layout.blocks import SAME_TEMPERATURE, SAME_VALUE
@@ -19,6 +22,7 @@ from .advice import missing_units, unsaved_formulas, why_no_unit
 from .numbers import numbers_of
 
 _OTHER_PHASE = 1.3  # a ratio of two densities that is no scatter
+_NEGATED = re.compile(r"(?i)[(\[ ]*(?:[-\u2010-\u2015]|(?:minus|neg|negative)(?![a-z]))")
 
 
 @attrs.define(eq=False)
@@ -112,6 +116,10 @@ def _in_si(table: Table, column: Column) -> Measurement:
     values, errors = unit.apply(*numbers_of(table, column))
     if unit.form == PER_TOTAL_MASS:
         table.notes.append(f"{column.name} was read as gas per total mass, and converted to gas per polymer")
+    row = table.vocabulary.quantities.get(column.header.role)
+    if row and row.is_signed and _NEGATED.match(cleaned(column.text)):
+        table.notes.append(f"{column.name} was read as minus the {row.label}")
+        values = -values
     return Measurement(column, values, errors, unit.si)
 
 
@@ -193,11 +201,15 @@ def _count_from_first(table: Table, fractions: list[Measurement]) -> None:
     numbers = {each: component_number(each.header, table.headers) for each in fractions}
     names = {each.header.label for each, number in numbers.items() if number is None} - {""}
     has_second = 2 in numbers.values()
-    if len(names) > 1 or (names and has_second):
+    if len(names) > 1 and all(map(known_substance, names)):
+        vapor = fractions[1]
+        vapor.values = 1 - vapor.values
+        table.notes.append(f"{vapor.column.name} is the second component's, and was subtracted from 1")
+    elif len(names) > 1 or (names and has_second):
         x, y = (each.column for each in fractions)
         raise InputError(
             f"{x.name} and {y.name} seem to be fractions of different components. "
-            f"If they are of one: {x.option('x')} {y.option('y')}"
+            f"If so, head them x1 and y2. If they are of one: {x.option('x')} {y.option('y')}"
         )
     for each, number in numbers.items():
         if number and number > 2:

@@ -6,10 +6,12 @@ import attrs
 import numpy as np
 
 from ...errors import InputError
-from ..components import is_polymer_name
+from ..components import is_polymer_name, known_substance
+from ..headers.fractions import component_number
+from ..headers.spelling import words_of
 from ..headers.units import MASS_FRACTION
 from ..series import Mask
-from .advice import NothingToRead, naming, unusable_kinds
+from .advice import NothingToRead, naming, nothing_to_read, unusable_kinds
 from .compositions import LLE_TITLE, TWO_LIQUIDS
 from .measurements import Measurement
 from .phases import phase_column, phases_in
@@ -26,6 +28,7 @@ _TRANSITIONS = {
 }
 # The properties that are measured on a liquid under its own vapour.
 _AT_SATURATION = ("activity", "surface_tension")
+_WIDE_SPANS = (10.0, 0.3, 0.1)  # in T, ln P and x; repeated measurements of one point differ by less
 
 
 def read_mixture(points: Points) -> None:
@@ -52,10 +55,7 @@ class _MixtureTable:
         if self.table.says(_SOLID_TITLE) and not self.table.says(_VLE_TITLE) and not self.values:
             raise NothingToRead("its title says that it holds equilibria with a solid, which cannot be used")
         self._count_activity_and_fraction_alike()
-        basis = "mass" if fractions[0].unit == MASS_FRACTION else "mole"
-        self.table.notes.append(
-            f"x and y are {basis} fractions of the first component, from {fractions[0].column.name}"
-        )
+        self._note_the_basis(fractions)
         pressures = [each for each in (self.P, self.found.get("dew_P"), self.found.get("cloud_P")) if each]
         is_equilibrium = self._is_equilibrium()
         self.points.attach_uncertainties([*self.values, *(pressures if is_equilibrium else ())])
@@ -65,14 +65,42 @@ class _MixtureTable:
             with self.points.tolerating(value):
                 self._add_property(value)
 
-    def _count_activity_and_fraction_alike(self) -> None:
-        """An activity is the solvent's, so the solvent must be the first component."""
-        if self.x is None or "activity" not in self.found:
+    def _note_the_basis(self, fractions: list[Measurement]) -> None:
+        """Beside a mass fraction, one that states no basis may have either."""
+        bases = ["mass" if each.unit == MASS_FRACTION else "mole" for each in fractions]
+        if len(set(bases)) == 1:
+            source = fractions[0].column.name
+            self.table.notes.append(f"x and y are {bases[0]} fractions of the first component, from {source}")
             return
-        if any(map(is_polymer_name, re.findall(r"[^\W_]+", self.x.header.name))):
+        column = fractions[bases.index("mole")].column
+        if column.header.unit_text in ("", "1", "-", "%") and not self.table.says(r"\bmol(?:e|ar)?\.?[ -]?(?:frac|%)"):
+            form = "%" if column.header.unit_text == "%" else "fraction"
+            options = " or ".join(column.option(f"{basis} {form}") for basis in ("mole", "mass"))
+            raise InputError(f"{column.name} stands beside a mass fraction, and states no basis. Say {options}")
+        self.table.notes.append(f"x is a {bases[0]} fraction of the first component, and y a {bases[1]} fraction")
+
+    def _count_activity_and_fraction_alike(self) -> None:
+        """The component whose activity is given must be the first. In a polymer solution it is the solvent."""
+        activity = self.found.get("activity")
+        if self.x is None or activity is None:
+            return
+        words = words_of(activity.header.name)
+        if "2" in words and not activity.header.is_named:
+            self.values.remove(activity)
+            fault = InputError(f"{activity.column.name} is the second component's; number that component 1")
+            self.points.faults[activity.column] = fault
+            return
+        owners = {substance.name for substance in map(known_substance, words) if substance}
+        is_of_another = owners and known_substance(self.x.header.label) and self.x.header.label not in owners
+        if is_of_another or any(map(is_polymer_name, re.findall(r"[^\W_]+", self.x.header.name))):
             for each in filter(None, (self.x, self.y)):
                 each.values = 1 - each.values
             self.points.is_turned = True
+        is_complement = self.points.is_turned or component_number(self.x.header, self.table.headers) == 2
+        fraction = f"1 minus {self.x.column.name}" if is_complement else self.x.column.name
+        self.table.notes.append(
+            f"{activity.column.name} was read as that of the component whose fraction is {fraction}"
+        )
 
     def _is_equilibrium(self) -> bool:
         """Whether T and P are those of a phase boundary, rather than only the state of the values beside them."""
@@ -82,7 +110,9 @@ class _MixtureTable:
             or any(each.header.boundary for each in self.found.values())
         ):
             return True
-        if any(each.header.role not in _AT_SATURATION for each in self.values) or (self.values and not self.P):
+        if any(each.header.role not in _AT_SATURATION for each in self.values):
+            return False
+        if (self.values or self.points.faults) and not self.P:
             return False
         others = self.values or self.points.faults or unusable_kinds(self.table) or self.points.values
         if others and self._is_a_grid():
@@ -90,7 +120,26 @@ class _MixtureTable:
                 return False
             cause = next(map(str, self.points.faults.values()), "") or unusable_kinds(self.table)
             raise NothingToRead(cause or f"{next(iter(self.points.values))} of a mixture cannot be used")
+        if self.table.spare() and self._is_far_from_a_boundary():
+            cause = "T, P and the composition trace no phase boundary, and no other column is a quantity that is read"
+            raise nothing_to_read(self.table, cause)
         return True
+
+    def _is_far_from_a_boundary(self) -> bool:
+        """Whether, in most rows, one of T, P and the composition varies widely while the other two stay the same."""
+        T, composition = self.found.get("T"), self.x or self.y
+        if not (T and self.P and composition):
+            return False
+        states = np.column_stack([T.values, np.log(self.P.values), composition.values])
+        states = states[np.isfinite(states).all(axis=1)]
+        for varied, wide in enumerate(_WIDE_SPANS):
+            _, group = np.unique(np.delete(states, varied, axis=1), axis=0, return_inverse=True)
+            group = group.ravel()
+            mean = np.bincount(group, states[:, varied]) / np.bincount(group)
+            is_wide = np.bincount(group, abs(states[:, varied] - mean[group]) > wide / 2) > 0
+            if np.count_nonzero((is_wide & (np.bincount(group) > 2))[group]) > len(states) / 2:
+                return True
+        return False
 
     def _is_a_grid(self) -> bool:
         """Whether two of T, P and the composition often repeat. On a phase boundary any two fix the third."""

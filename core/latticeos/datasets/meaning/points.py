@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...quantities import Kind
 from ..headers.units import MASS_FRACTION
 from ..layout import Column, Table
 from ..series import Mask, Series
@@ -53,6 +54,7 @@ class Points:
         self.series: list[Series] = []
         self.named: set[str] = set()
         self.used: set[Column] = set()
+        self.warnings: list[str] = []
         self.is_turned = False  # the fractions are now those of the component that the headers do not name
 
     @property
@@ -114,7 +116,8 @@ class Points:
         self.used.add(value.column)
 
     def _usable(self, quantity: str, value: Measurement, states: States) -> Mask:
-        is_signed = self.table.vocabulary.quantities[quantity].is_signed
+        row = self.table.vocabulary.quantities[quantity]
+        is_signed = row.is_signed
         self.refuse(states.T.values <= 0, states.T, "is not above absolute zero; check the unit")
         if states.P:
             self.refuse(states.P.values < 0, states.P, "is negative; pressures must be absolute")
@@ -127,7 +130,8 @@ class Points:
         reasons |= {f"no {_STATE_NAMES[name]}": ~np.isfinite(state.values) for name, state in states.needed.items()}
         if states.phases is not None:
             reasons["not one fluid phase"] = states.phases == NOT_A_FLUID
-        if states.P and quantity not in ("density", "swelling"):  # polymer tables start at P = 0
+        # A polymer's tables start at P = 0. Elsewhere such a row is an origin, or the limit of the ideal gas.
+        if states.P and Kind.POLYMER not in row.kinds and quantity != "swelling":
             reasons["the pressure is zero"] = states.P.values == 0
         keep = np.ones(len(value.values), dtype=bool) if states.rows is None else states.rows.copy()
         for reason, rows in reasons.items():

@@ -15,6 +15,8 @@ from .points import Phases, Points, States
 
 _CONSTANT_DENSITY = 2e-3  # the relative scatter within which densities are those of an isochore
 
+_SATURATED_PHASES = {"liquid": r"saturated.liquid", "vapor": r"saturated.(?:vapou?r(?!.press)|steam)"}
+
 
 def read_pure(points: Points) -> None:
     critical = [each for each in points.values.values() if each.header.role.startswith("critical")]
@@ -101,10 +103,9 @@ class _PureTable:
 
     def _saturated_without_pressure(self, density: Measurement | None, is_said: bool) -> bool:
         if density and not is_said:
-            is_on_isochores = len(np.unique(density.values)) <= len(density.values) / 2
-            if "cv" in self.basic or (is_on_isochores and any(map(self._takes_density, self.extras))):
-                return False
-            raise self.points.needs_pressure(density, self._if_saturated(density))
+            if "cv" not in self.basic:
+                self._take_as_a_state(density)
+            return False
         if density and "cv" in self.basic and not self._headers_say_saturated:
             return False
         if not is_said and (self.basic or any(each.header.side for each in self.extras)):
@@ -113,6 +114,14 @@ class _PureTable:
             )
             return True
         return is_said
+
+    def _take_as_a_state(self, density: Measurement) -> None:
+        """Off isochores and isotherms, the densities may as well have been measured at a pressure that is not given."""
+        lacks_pressure = self.points.needs_pressure(density, self._if_saturated(density))
+        if not any(map(self._takes_density, self.extras)):
+            raise lacks_pressure
+        if all(len(np.unique(each.values)) > len(each.values) / 2 for each in (density, self.T)):
+            self.points.warnings.append(f"the densities only fix the states. To be fitted too, {lacks_pressure}")
 
     def _if_saturated(self, value: Measurement) -> str:
         """The options for a value without a pressure, unless the rows have phases of their own."""
@@ -137,6 +146,8 @@ class _PureTable:
         cause = "T and P do not trace a vapour-pressure curve"
         if sum(bool(column.text) for column in self.table.columns) == 2 and P.column.number:
             cause += f" (if they do: {P.column.option('vapor_pressure')})"
+        elif self.table.spare():
+            cause = f"no column is a quantity that is read, and {cause}"
         raise nothing_to_read(self.table, cause)
 
     def _ask_if_saturated(self, P: Measurement, density: Measurement) -> None:
@@ -172,7 +183,9 @@ class _PureTable:
             return
         phases = self._phases(value) if "phase" in row.conditions else None
         states = States(self.T, phases=phases)
-        if "P" in row.needs or (row.needs_one_of and not self.is_saturated):
+        if "rho" in row.needs:
+            states = attrs.evolve(states, rho=self._molar_density(value), also={"P": self.P})
+        elif "P" in row.needs or (row.needs_one_of and not self.is_saturated):
             states = self._at_pressure_or_density(value, states)
         elif "P" in row.conditions and not self.is_saturated:
             states = attrs.evolve(states, also={"P": self.P})
@@ -184,17 +197,21 @@ class _PureTable:
     def _at_pressure_or_density(self, value: Measurement, states: States) -> States:
         if self.P:
             return attrs.evolve(states, P=self.P)
-        density = self.basic.get("density")
-        if density is None or not self._takes_density(value):
+        if "density" not in self.basic or not self._takes_density(value):
             may_be_saturated = "P" not in self.table.vocabulary.quantities[value.header.role].needs
             raise self.points.needs_pressure(value, self._if_saturated(value) if may_be_saturated else "")
-        if density.unit != MOLAR_DENSITY:
-            if self.points.molar_mass is None:
-                raise InputError(
-                    f"{value.column.name} at a mass density needs a molar mass; name the fluid with --fluid"
-                )
-            density = attrs.evolve(density, values=density.values * (1 / self.points.molar_mass), unit=MOLAR_DENSITY)
-        return attrs.evolve(states, rho=density)
+        return attrs.evolve(states, rho=self._molar_density(value))
+
+    def _molar_density(self, value: Measurement) -> Measurement:
+        """The density at which this value was measured."""
+        density = self.basic.get(f"{value.header.side}_density") or self.basic.get("density")
+        if density is None:
+            raise InputError(f"{value.column.name} needs a column of density")
+        if density.unit == MOLAR_DENSITY:
+            return density
+        if self.points.molar_mass is None:
+            raise InputError(f"{value.column.name} at a mass density needs a molar mass; name the fluid with --fluid")
+        return attrs.evolve(density, values=density.values * (1 / self.points.molar_mass), unit=MOLAR_DENSITY)
 
     def _phases(self, value: Measurement) -> Phases:
         count = len(value.values)
@@ -214,6 +231,8 @@ class _PureTable:
         sides = [side for side in SIDES if f"{side}_density" in self.basic]
         if "density" in self.basic:
             sides = [saturated_branch(self.P.values, self.basic["density"].values)] if self.P else []
+        if not any(sides) and not self.table.says(r"(?:liquid|vapou?r)s?\W+(?:(?:and|or) )?(?:liquid|vapou?r)"):
+            sides = [side for side, words in _SATURATED_PHASES.items() if self.table.says(words)]
         if len(sides) != 1 or not sides[0]:
             options = " or ".join(value.column.option(f"{side}_{value.header.role}") for side in SIDES)
             raise InputError(f"say of which saturated phase {value.column.name} is: {options}")
