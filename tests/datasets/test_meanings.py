@@ -49,7 +49,7 @@ def test_quantities_of_a_pure_fluid(header, cell, quantity, value):
 
 
 def test_what_stands_beside_basic_quantities_is_optional_and_stops_nothing():
-    text = "T (K)|P (MPa)|rho (kg/m3)|Cp (J/mol/K)|w (m/s)\n300|5|658|195|{}\n"
+    text = "T (K)|P (MPa)|rho (kg/m3)|Cp (J/mol/K)|u (m/s)\n300|5|658|195|{}\n"
     data = read(text.format(1100))
     assert {name: bool(data[name].optional[0]) for name in data} == {
         "density": False,

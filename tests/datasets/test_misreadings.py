@@ -17,7 +17,7 @@ def test_a_minus_in_a_header_changes_the_sign(header):
 
 def test_a_fraction_beside_a_mass_fraction_must_state_its_basis():
     text = "T (K),P (MPa),w1,{}\n250,0.83,0.02,0.47\n250,1.35,0.035,0.61\n"
-    with pytest.raises(lo.InputError, match='states no basis. Say --column "y1=mole fraction" or'):
+    with pytest.raises(lo.InputError, match=r'states no basis\. Say --column "y1=mole fraction" or'):
         lo.read_data(text.format("y1"))
     assert lo.read_data(text.format("y1"), columns="y1=mass fraction")["bubble_pressure"].y_mass == approx([0.47, 0.61])
     data = lo.read_data(text.format("y1"), columns="y1=mole fraction")

@@ -1,7 +1,7 @@
 """The points of one quantity, in SI."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -174,15 +174,6 @@ def joined(parts: list[Series]) -> Series:
     return Series(first.quantity, unit=first.unit, row=first.row, **arrays)
 
 
-def with_extras_optional(of_one_file: Iterable[Series], named: Collection[str] = ()) -> list[Series]:
-    """Mark as `optional` what a file holds beside its basic quantities, as a WebBook table holds cp.
-
-    Pure substances and mixtures are judged apart. The quantities that the user has `named` stay as they are.
-    """
-    parts = [part for part in of_one_file if len(part)]
-    with_basic = {part.has_composition for part in parts if part.row.is_basic and not part.optional.all()}
-
-    def is_extra(part: Series) -> bool:
-        return part.has_composition in with_basic and not part.row.is_basic and part.quantity not in named
-
-    return [attrs.evolve(part, optional=True) if is_extra(part) else part for part in parts]
+def with_extras_optional(of_one_substance: Iterable[Series]) -> list[Series]:
+    """Mark as `optional` all but the basic quantities."""
+    return [part if part.row.is_basic else attrs.evolve(part, optional=True) for part in filter(len, of_one_substance)]

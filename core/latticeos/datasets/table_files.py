@@ -13,8 +13,9 @@ from .dataset import Dataset
 from .layout import Table
 from .meaning import Interpretation, NothingToRead, interpret
 from .meaning.selection import keep_wanted
+from .meaning.simple_tables import has_a_column_w
 from .mentions import Names
-from .series import Series, with_extras_optional
+from .series import Series
 from .sources import about
 
 
@@ -46,6 +47,7 @@ def read_tables(tables: list[Table], label: str, wanted: Wanted, names: Names, n
         notes.append(doubt)
         warn(f"{label}: {doubt}")
     _drop_repeats_between_sheets(results, notes)
+    _mark_optional(results)
     return _merged([result for _, result in results], label, wanted, notes)
 
 
@@ -118,13 +120,28 @@ def _drop_repeats_between_sheets(results: list[tuple[Table, Interpretation]], no
                 )
 
 
+def _mark_optional(results: list[tuple[Table, Interpretation]]) -> None:
+    """Beside a simple table, the other quantities and the tables whose headers are only states need a weight."""
+    if any(has_a_column_w(table) for table, _ in results):
+        return
+    for is_mixture in (False, True):
+        alike = [(table, result) for table, result in results if result.is_mixture == is_mixture]
+        if not any(result.is_simple for _, result in alike):
+            continue
+        named = set().union(*(result.named for _, result in alike))
+        for table, result in alike:
+            is_wide = any(column.is_named_by_title and not column.header.is_named for column in table.columns)
+            for index, series in enumerate(result.series):
+                if is_wide or not (series.row.is_basic or series.quantity in named):
+                    result.series[index] = attrs.evolve(series, optional=True)
+
+
 def _merged(results: list[Interpretation], label: str, wanted: Wanted, notes: list[str]) -> Dataset:
     series = [each for result in results for each in result.series if len(each)]
-    components = [result.components for result in results for each in result.series if len(each)]
-    named = set().union(*(result.named for result in results))
     groups: dict[Components | None, list[Series]] = defaultdict(list)
-    for key, each in zip(components, with_extras_optional(series, named), strict=True):
-        groups[key].append(each)
+    for result in results:
+        for each in filter(len, result.series):
+            groups[result.components].append(each)
     is_pair = len(wanted.substances) == 2 and any(each.has_composition for each in series)
     data = Dataset(groups.pop(None, []), None if is_pair else wanted.fluid, wanted.molar_mass, label, notes)
     if is_pair:

@@ -146,6 +146,8 @@ class Vocabulary:
         rest = _UNCERTAINTY_FILLER.sub(" ", rest).strip(" _.")
         rest = re.sub(r"(?i)[/,(\[]?\s*(%|percent)\s*[)\]]?", "", rest).strip(" _")
         owner = self.read(re.sub(r"^\((\w+)\)(?=.*\w)", r"\1 ", rest)) if rest else Header("")
+        if symbol and not owner.is_numeric:  # in u(B), the letter needs no unit beside it
+            owner = next((each for each in self.names.readings(rest) if not self.is_basic(each.role)), owner)
         if not owner.is_numeric:
             if symbol:
                 return None  # U (kJ/mol) is an energy

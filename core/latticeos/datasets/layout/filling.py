@@ -18,6 +18,7 @@ def fill_down(table: Table) -> None:
         others = [other for other in states if other.header.role != column.header.role]
         if column.header.role != "y" and _is_written_once(table, column, others):
             column.cells = filled(column.cells)
+            table.is_rearranged = True
             table.notes.append(f"an empty cell under {column.name} was taken to repeat the value above it")
 
 

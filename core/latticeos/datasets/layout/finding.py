@@ -10,7 +10,7 @@ from ..cells.limits import MAX_TABLES
 from ..cells.numbers import read_number, with_unit
 from ..headers.header import STATES, Header
 from ..headers.vocabulary import Vocabulary
-from .header_lines import COMMENT, SUMMARY, HeaderFinder, spaced_headers
+from .header_lines import COMMENT, SUMMARY, FoundHeader, HeaderFinder, spaced_headers
 from .headings import (
     CAPTION,
     listed_component,
@@ -95,10 +95,10 @@ class _Finder:
     def _add_data(self, row: Row) -> None:
         if self.text_lines or not self.sections:
             finder = HeaderFinder(self.delimiter, len(row.cells), not self.sections, self.vocabulary, self.axis)
-            headers, others = finder.split(self.text_lines[-_MAX_PREAMBLE:])
-            if headers or not self.sections:
-                self._start_section(headers)
-            for line in others:
+            header = finder.split(self.text_lines[-_MAX_PREAMBLE:])
+            if header.texts or not self.sections:
+                self._start_section(header)
+            for line in header.others:
                 self._add_text(self.sections[-1], line)
             self.text_lines = []
         section = self.sections[-1]
@@ -106,10 +106,10 @@ class _Finder:
             section.headings.append(heading)
         section.rows.append(row)
 
-    def _start_section(self, headers: list[str]) -> None:
+    def _start_section(self, header: FoundHeader) -> None:
         if len(self.sections) == MAX_TABLES:
             raise InputError(f"there are more than {MAX_TABLES} tables, which is the limit; split the file")
-        self.sections.append(Section(headers, self.delimiter, self.sheet, tuple(self.components)))
+        self.sections.append(Section(header.texts, self.delimiter, self.sheet, tuple(self.components), header.lines))
 
     def _add_text(self, section: Section, line: Row) -> None:
         at = len(section.rows)

@@ -40,6 +40,14 @@ class _Line(NamedTuple):
         return self.row.text.startswith(COMMENT)
 
 
+class FoundHeader(NamedTuple):
+    """`texts` has one for each column, or none. `lines` are its cells as they stand, and `others` the other lines."""
+
+    texts: list[str]
+    lines: list[list[str]]
+    others: list[Row]
+
+
 @attrs.frozen
 class HeaderFinder:
     """`width` is that of the data. `is_first` says that no table stands above, whose rows these might continue."""
@@ -50,20 +58,20 @@ class HeaderFinder:
     vocabulary: Vocabulary
     axis: Header | None
 
-    def split(self, rows: list[Row]) -> tuple[list[str], list[Row]]:
+    def split(self, rows: list[Row]) -> FoundHeader:
         """The headers of the columns, if there are any, and the lines that are no part of them."""
         lines = [_Line(row, self._cells(row), bool(plain_heading(row, self.delimiter, 0))) for row in rows]
         scores = [self._score(line, below) for line, below in zip(lines, [*lines[1:], None], strict=False)]
         if not any(scores):
             self._refuse_a_misfit(lines)
-            return [], rows
+            return FoundHeader([], [], rows)
         main = max(range(len(lines)), key=lambda index: (scores[index], index))
         used = self._stack_around(lines, main)
         others = [row for index, row in enumerate(rows) if index not in used]
         stack = [list(lines[index].cells) for index in used]
         if any(self._is_wide(lines[index]) for index in used):
             with_named_states(stack, [text_of(row) for row in reversed(others)], self.axis, self.vocabulary)
-        return joined(stack, self.vocabulary), others
+        return FoundHeader(joined(stack, self.vocabulary), [lines[index].cells for index in used], others)
 
     def _score(self, line: _Line, below: _Line | None) -> int:
         if line.is_states:  # over a wide table whose first column has no header

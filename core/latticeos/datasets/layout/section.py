@@ -46,6 +46,7 @@ class Section:
     delimiter: str
     sheet: str
     components: tuple[str, ...] = ()  # from a list of them above
+    header_lines: list[list[str]] = attrs.Factory(list)
     titles: list[str] = attrs.Factory(list)
     rows: list[Row] = attrs.Factory(list)
     headings: list[Heading] = attrs.Factory(list)

@@ -25,6 +25,7 @@ _Stated = list[Condition | None]  # for each row
 def table_of_block(whole: Table, block: Block, blocks: list[Block]) -> Table:
     columns = sorted((attrs.evolve(column) for column in block.shared + block.own), key=lambda column: column.number)
     table = attrs.evolve(whole, columns=columns, notes=[], is_wide=block.is_wide)
+    table.is_rearranged = len(blocks) > 1
     rows = list(range(len(table.lines)))
     if len(blocks) > 1 and not block.is_wide:  # one table may be longer than the next
         rows = [row for row in rows if any(column.cells[row] != "" for column in block.own)]
@@ -136,10 +137,12 @@ def _column(table: Table, name: str, stated: _Stated, rows: list[int], differs: 
         header = Header("title" if name == CAPTION else name, name, rank=Rank.KNOWN)
         return _made(header, [condition.value if condition else "" for condition in stated])
     first = next(iter(distinct))
-    if not (differs or _has_plain_line(table, name)):
+    is_in_title = not (differs or _has_plain_line(table, name))
+    if is_in_title:
         if name == "P" and _is_saturated(table):
             return None  # the title's pressure is that of something else, such as a boiling point
         table.notes.append(f"{first} was taken from a title or the sheet's name")
+    table.is_rearranged |= is_in_title or differs
     if lacking := [row for row in rows if stated[row] is None]:
         raise InputError(f'{table.at(lacking[0])} has no line such as "{first}" over it')
     numbers = {condition: _number(table, condition) for condition in distinct}

@@ -63,6 +63,7 @@ class Table:
     constants: the T or P, in SI, that the user gives for all rows.
     decimal: the decimal mark, if the user has said which.
     is_wide: it is one state's part of a table with a column for each.
+    is_rearranged: it was cut from a larger one, or has states from a title or from the cells above empty ones.
     is_single_phase: the file says that its states are not saturated.
     """
 
@@ -74,6 +75,7 @@ class Table:
     decimal: str = ""
     notes: list[str] = attrs.Factory(list)
     is_wide: bool = False
+    is_rearranged: bool = False
     is_single_phase: bool = False
 
     @property

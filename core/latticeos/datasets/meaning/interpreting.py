@@ -21,6 +21,7 @@ from .mixtures import read_mixture
 from .phases import split_at_the_dome
 from .points import Points
 from .pure import read_pure
+from .simple_tables import is_simple
 from .sorption import SORPTION, read_sorption
 
 
@@ -34,8 +35,13 @@ class Interpretation:
     series: list[Series] = attrs.Factory(list)
     components: Components | None = None
     named: set[str] = attrs.Factory(set)
+    is_simple: bool = False
     notes: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
+
+    @property
+    def is_mixture(self) -> bool:
+        return any(series.has_composition for series in self.series)
 
 
 def interpret(table: Table, molar_mass: float | None, names: Names) -> Interpretation:
@@ -93,6 +99,7 @@ def _add(result: Interpretation, points: Points, names: Names) -> None:
     table = points.table
     result.series += points.series
     result.named |= points.named
+    result.is_simple |= is_simple(points)
     if any(series.has_composition for series in points.series):
         named = named_pair(table, names)
         result.components = named.turned() if points.is_turned else named

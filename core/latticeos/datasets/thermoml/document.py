@@ -36,10 +36,14 @@ def is_document(text: str) -> bool:
     return bool(re.match(r'[\ufeff\s]*+(?:<[?!a-zA-Z]|(?:\[\s*+)?\{\s*+")', text))
 
 
+def is_xml(document: str) -> bool:
+    return document.lstrip(_BLANKS).startswith("<")
+
+
 def parse(text: str) -> Element:
     """The root of the document. Its tags have no namespace."""
     text = text.strip(_BLANKS + "\x1a")
-    return _from_xml(text) if text.startswith("<") else _from_json(text)
+    return _from_xml(text) if is_xml(text) else _from_json(text)
 
 
 def text_at(element: Element, path: str) -> str:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 
 from ...catalog import find_substance
@@ -15,7 +16,7 @@ from ..components import Components, known_substance
 from ..dataset import Dataset
 from .blocks import Skipped
 from .compounds import Compound, Compounds, Lookup
-from .document import parse, text_at
+from .document import is_xml, parse, text_at
 from .systems import Source, System, sources_in
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ def read_thermoml(
         source += f" (doi:{doi})"
     if chosen.is_mixture:
         return _mixture_data(chosen, wanted, source, notes)
+    if not is_xml(text):  # no fit of the first release, which read only XML, has a result to keep
+        chosen = attrs.evolve(chosen, series=[attrs.evolve(each, optional=False) for each in chosen.series])
     return _pure_data(chosen, substance, molar_mass, source, notes)
 
 
