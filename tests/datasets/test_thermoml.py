@@ -101,7 +101,10 @@ def read(document, fluid=None, **options):
         with pytest.raises(InputError, match=re.escape(str(error))):
             read_data(texts[1].encode(), fluid, check=False, **options)
         raise
-    assert from_xml == read_data(texts[1].encode(), fluid, check=False, **options)
+    from_json = read_data(texts[1].encode(), fluid, check=False, **options)
+    assert not any(series.optional.any() for series in from_json.series.values())
+    all_counting = [attrs.evolve(series, optional=False) for series in from_xml.series.values()]
+    assert from_json == from_xml._with(all_counting)
     return from_xml
 
 
@@ -488,8 +491,9 @@ def test_a_property_of_a_plugin_goes_by_its_whole_name_and_its_unit():
     titles = "Viscosity, Pa*s", "Excess viscosity, Pa*s", "Kinematic viscosity, m2/s", "Viscosity, m2/s"
     blocks = [block([1], ["Liquid"], title, [T, P], [(300, 100, 3e-4)]) for title in titles]
     data = read(report(*blocks, block([1], VLE, titles[0], [T], [(400, 1.2e-4)])), registry=registry)
-    assert table(data["eta"], "T", "P", "value") == [(300, 1e5, 3e-4)]
-    assert len(data.notes) == 4
+    assert table(data["eta"], "T", "P", "value") == [(300, 1e5, 3e-4), (400, None, 1.2e-4)]
+    assert data["eta"].phase.tolist() == ["liquid", "liquid"]
+    assert len(data.notes) == 3
 
 
 # Documents

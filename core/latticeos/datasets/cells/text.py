@@ -31,6 +31,7 @@ _MAX_LINES_IN_A_CELL = 30
 _SPACED_CELL = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d)))+')
 _NEEDS_CARE = re.compile('["±\xa0\u2009\u202f]|\\+/-')
 _SEVERAL_NUMBERS = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?[ ,;|&]+[-+.\d].*")
+_LIKE_DATA = re.compile(r'^\W{0,20}\d|\d[\s,;|&"]{1,40}-?\d')
 _TORN = re.compile(r"\d[\t;|, ]+[-\d]|\d[,;]$|^[,;]")
 
 
@@ -73,10 +74,10 @@ def text_grid(text: str, count_tables: Callable[[Grid], None]) -> Grid:
 
 
 def _outline(lines: list[str]) -> tuple[list[str], int]:
-    """The lines less all but the first of each run that starts or ends with a digit, and the number of such runs."""
-    outline = []
+    """The lines less all but the first of each run that looks like data, and the number of such runs."""
+    outline: list[str] = []
     runs = 0
-    for is_numeric, group in itertools.groupby(lines, key=lambda line: line[:1].isdigit() or line[-1:].isdigit()):
+    for is_numeric, group in itertools.groupby(lines, key=lambda line: bool(_LIKE_DATA.search(line))):
         outline += itertools.islice(group, 1 if is_numeric else None)
         runs += is_numeric
     return outline, runs
