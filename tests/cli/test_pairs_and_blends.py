@@ -13,6 +13,12 @@ def test_a_blend_needs_no_composition(cli):
     assert "list its components: nitrogen" in cli.error(2, "flash air water -T 300 -P 1e5 -z 0.5")
 
 
+def test_a_blend_without_a_k_warns_unless_it_is_given_one(cli):
+    assert "no stored k for R32 + R125" in cli("bubble R410A -T 270").err
+    for option in ("--k -0.01", "--set k=-0.01"):
+        assert "no stored k" not in cli(f"bubble R410A -T 270 {option}").err
+
+
 def test_a_result_tells_its_k_and_whence(cli):
     line = "bubble methane propane -m pr -T 250 -x 0.2"
     (listed,) = cli.rows("pairs propane methane --source pr2026")

@@ -15,11 +15,25 @@ def blend():
 
 
 def test_a_blend_has_the_recommended_models_and_its_nominal_composition():
-    blend = lo.mixture("r-410a")
+    blend = lo.mixture("r-410a", k=0)
     assert (blend.blend, blend.names) == ("R410A", ("R32", "R125"))
     assert blend.components == (lo.fluid("R32"), lo.fluid("R125"))
     assert blend.z[0] == approx(120.0214 / (120.0214 + 52.024), rel=1e-5)  # equal masses
     assert lo.mixture(["R32", "R125"], model="pr").z is None
+
+
+def test_a_blend_that_names_no_model_warns_of_each_pair_without_a_k(tmp_path):
+    path = tmp_path / "blend.toml"
+    path.write_text('format = 1\nblend = "R410A"\n')
+    for build in (lambda: lo.mixture("R410A"), lambda: lo.load(path)):
+        with pytest.warns(lo.LatticeosWarning, match=r"no stored k for R32 \+ R125\. .* the model 'pr'"):
+            blend = build()
+    with pytest.warns(lo.LatticeosWarning, match=r"for R32 \+ R134a, R125 \+ R134a\. "):
+        lo.mixture("R407C", k={("R32", "R125"): 0.01})
+
+    lo.save(blend, tmp_path / "saved.toml")
+    path.write_text('format = 1\nblend = "R410A"\n[parameters]\nk = 0\n')
+    assert lo.mixture("R410A", model="recommended") == lo.load(path) == lo.load(tmp_path / "saved.toml") == blend
 
 
 def test_the_compositions_are_those_of_coolprop():

@@ -23,7 +23,7 @@ from ..plugin_api.registry import Registry, default_registry
 from .choice import Chooser
 from .mixture_records import Blend
 from .named_blends import find_blend, mole_fractions, names_blend
-from .pairs import PairChooser
+from .pairs import PairChooser, models_with_pairs
 from .records import table_of, value_errors
 from .substances import find_substance
 
@@ -208,7 +208,7 @@ def default_model_remark(mixed: "Mixture") -> str:
         return ""
     return (
         f"No model was named, so this is {mixed.model}. The model {RECOMMENDED!r} is more accurate; "
-        "it needs a k of its own, which is stored for many pairs."
+        "it needs a k of its own. `latticeos pairs` lists the models for which one is stored."
     )
 
 
@@ -238,6 +238,26 @@ def _stored_for(mixed: "Mixture", source: str | None, values: Mapping[str, Any])
     return {places: record.pair for places, record in records.items()}
 
 
+def _warn_of_missing_k(blend: "Mixture", values: Mapping[str, Any]) -> None:
+    """A blend's name alone looks like a finished model, which it is not while a pair has no k."""
+    from ..models.mixtures import binary_table
+
+    medium = medium_of(blend)
+    assert medium.rule is not None
+    table = binary_table(medium.rule)
+    missing = pairs_without_own_k(table.specs, medium.constituents, table.listed(values)) - set(medium.stored)
+    if not missing:
+        return
+    pairs = ", ".join(f"{blend.names[i]} + {blend.names[j]}" for i, j in sorted(missing))
+    substances = [component.substance for component in blend.components if component.substance]
+    models = " or ".join(map(repr, models_with_pairs(substances, blend.components[0].model.registry)))
+    remedy = f"Give k, or name the model {models}, which has one for every pair." if models else "Give k, or fit it."
+    warn(
+        f"the recommended models of {blend.blend} have no stored k for {pairs}. With k = 0, bubble and dew pressures "
+        f"can be far off. {remedy} To accept k = 0, name the model {RECOMMENDED!r}."
+    )
+
+
 def assemble(
     components: Sequence[Component],
     rule: str | None,
@@ -246,8 +266,12 @@ def assemble(
     pair_source: str | None,
     *,
     names_no_model: bool,
+    is_bare_blend: bool = False,
 ) -> "Mixture":
-    """A new mixture with `values` on top of any stored pairs, after the warnings that its rule has for it."""
+    """A new mixture with `values` on top of any stored pairs, after the warnings that its rule has for it.
+
+    `is_bare_blend` tells that a blend was asked for by name, and its models were left to the library.
+    """
     from ..models.mixtures import Mixture
 
     mixed = Mixture(components, rule, values)
@@ -258,8 +282,12 @@ def assemble(
     remark = default_model_remark(mixed) if names_no_model else ""
     origin = attrs.evolve(origin, stored=_stored_for(mixed, pair_source, values), remark=remark)
     if origin.stored:
-        return Mixture(components, rule, {}, origin).replace(values)
-    return mixed if origin == Origin() else Mixture(components, rule, values, origin)
+        mixed = Mixture(components, rule, {}, origin).replace(values)
+    elif origin != Origin():
+        mixed = Mixture(components, rule, values, origin)
+    if is_bare_blend:
+        _warn_of_missing_k(mixed, values)
+    return mixed
 
 
 def warn_of_other_sets(mixed: "Mixture", is_default: Sequence[bool]) -> None:
@@ -307,7 +335,8 @@ def mixture(
 ) -> "Mixture":
     """A mixture of fluids and polymers, each with its own model, or of their names; "CO2@sorption" picks a source.
 
-    One name in place of the list is that of a blend, such as "R410A" or "air". It takes the recommended models.
+    One name in place of the list is that of a blend, such as "R410A" or "air". Without a `model` it takes the
+    recommended ones, and warns if a pair of those has no k.
     `model` is that of the names: one for all, a list with one for each, or "recommended". Without it they take the
     model of the first component that is no name, or else the plugins' default.
     A binary parameter such as k is one number for two components; for more, a symmetric matrix or a mapping such as
@@ -322,10 +351,12 @@ def mixture(
     home = registry or getattr(model, "registry", None)
     items = [components] if isinstance(components, str) else list(components)
     blend = None
+    is_bare_blend = False
     if len(items) == 1 and isinstance(name := items[0], str) and (name is components or names_blend(name, home)):
         blend = find_blend(name, home)
         items = list(blend.components)
-        model = RECOMMENDED if model is None else model
+        is_bare_blend = model is None
+        model = RECOMMENDED if is_bare_blend else model
     if strays := [item for item in items if not isinstance(item, str | Fluid | Polymer)]:
         raise InputError(f"a component is a fluid, a polymer or a name, not {type(strays[0]).__name__}")
     check_count(len(items))
@@ -338,6 +369,8 @@ def mixture(
     names_no_model = model is None and all(isinstance(item, str) for item in items)
     origin = Origin(blend=blend.name, z=composition_of(blend, built)) if blend else Origin()
     given = {**as_mapping(values), **keywords}
-    mixed = assemble(built, rule, given, origin, pair_source, names_no_model=names_no_model)
+    mixed = assemble(
+        built, rule, given, origin, pair_source, names_no_model=names_no_model, is_bare_blend=is_bare_blend
+    )
     warn_of_other_sets(mixed, [is_bare_name(item) for item in items])
     return mixed

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Collection, Sequence
 
 from ..errors import InputError, LatticeosError, PluginError, UnknownNameError, unknown_name
@@ -35,6 +36,16 @@ def stored_pairs(*names: str | Substance, registry: Registry | None = None) -> l
     )
     store.report()
     return sorted(found, key=lambda pair: ([name.casefold() for name in pair.between], pair.rule, pair.source))
+
+
+def models_with_pairs(substances: Sequence[Substance], registry: Registry) -> list[str]:
+    """The models for which every pair of these substances is stored."""
+    covered: dict[str, set[frozenset[str]]] = {}
+    for pair in stored_pairs(*substances, registry=registry):
+        first, second = pair.models
+        if first == second:
+            covered.setdefault(first, set()).add(frozenset(map(name_key, pair.between)))
+    return sorted(model for model, pairs in covered.items() if len(pairs) == math.comb(len(substances), 2))
 
 
 class PairChooser:
