@@ -29,6 +29,7 @@ from latticeos.files import write_atomically
 
 FOLDER = Path(__file__).parents[1] / "plugins" / "library" / "latticeos_library" / "parameters" / "mixtures"
 LEFT_OUT = Path(__file__).parent / "reference" / "pairs_left_out.csv"
+CACHE = platformdirs.user_cache_path("latticeos-pair-references")
 CITATION = "Fits of the latticeos project to the mixture models in CoolProp"
 
 HYDROCARBONS = """methane ethane propane n-butane isobutane n-pentane isopentane n-hexane n-heptane n-octane n-nonane
@@ -49,6 +50,7 @@ UNFITTED_VOLUMES = 0.4  # a factor on the weights of densities, where the refere
 NOISE = 0.005  # misfits well above this count by their size, not by its square
 UNSOLVED = 0.1  # the misfit of a state that has no solution
 TYPICAL = {"k": 0.02, "dk_dT": 2e-4, "l": 0.03, "d": 0.1}  # a value of this size counts as a misfit of NOISE; k is free
+NOT_ZERO = 1e-6  # a start of exactly 0 would have kernels compiled without that parameter, for one use
 COLD_SHARE = 0.2  # of the boiling range; there few data exist, and one model may split a liquid that the other does not
 FEWEST_BUBBLE_POINTS = 8  # of the 16 that are held out; fewer are stable where the liquids hardly mix
 
@@ -119,10 +121,24 @@ def first_k(mixture: lo.Mixture, bubble: dict) -> float:
     return least_squares(mismatch, [0.01], bounds=(-1, 0.6), loss="soft_l1", f_scale=0.02, ftol=1e-3, x_scale=0.1).x[0]
 
 
+def solvable(mixture: lo.Mixture, bubble: dict) -> dict:
+    """The bubble points that this mixture has. The others would show the search no way, and are slow to fail."""
+    is_solved = ~np.isnan(mixture.bubble_point(fractions(bubble["x"]), T=bubble["T"], errors="nan").P)
+    if is_solved.sum() < FEWEST_BUBBLE_POINTS:
+        raise PoorPair("too few stable bubble points in our model")
+    return {name: x[is_solved] for name, x in bubble.items()}
+
+
+def weight_of_densities(pair: list[lo.Substance]) -> float:
+    return 1.0 if follows_densities(pair) else UNFITTED_VOLUMES
+
+
 def fitted(mixture: lo.Mixture, states: dict, source: Source, density_weight: float) -> lo.Mixture:
     # About the middle of the boiling range, k and its slope are nearly independent.
     T_middle = float(states["bubble"]["T"].mean())
-    start = dict.fromkeys(source.free, 0.0) | {"k": first_k(mixture, states["bubble"])}
+    start = {name: NOT_ZERO * TYPICAL[name] for name in source.free}
+    start["k"] = first_k(mixture.replace(start), states["bubble"])
+    states = states | {"bubble": solvable(mixture.replace(start), states["bubble"])}
     weights = {name: weight * (density_weight if "density" in name else 1) for name, weight in WEIGHTS.items()}
 
     def build(steps: np.ndarray) -> lo.Mixture:
@@ -175,19 +191,17 @@ def fitted_record(pair: list[lo.Substance], source: Source, reference: dict) -> 
     if min(len(each.get("bubble", {}).get("T", ())) for each in reference.values()) < FEWEST_BUBBLE_POINTS:
         raise PoorPair("too few stable bubble points in the reference")
     fluids = [lo.fluid(substance, source.model, source.pure_source) for substance in pair]
-    density_weight = 1.0 if follows_densities(pair) else UNFITTED_VOLUMES
-    mixture = fitted(lo.mixture(fluids, k=0.0), states, source, density_weight)
+    mixture = fitted(lo.mixture(fluids, k=0.0), states, source, weight_of_densities(pair))
     scores = deviations(mixture, held_out)
     if poor := [name for name, limit in (source.limits | SHARED_LIMITS).items() if scores.get(name, 0) > limit]:
         raise PoorPair("; ".join(f"{name} {scores[name]:.1f} %" for name in poor))
-    count = len(states["bubble"]["T"])
     return {
         "between": [substance.name for substance in pair],
         "rule": mixture.rule,
         "models": [fluid.model.name for fluid in fluids],
         "sources": [fluid.source for fluid in fluids],
-        "data": f"CoolProp {CoolProp.__version__} ({publication(pair)}): {count} bubble points"
-        + (", and densities" if "liquid_density" in source.fitted_to else ""),
+        "data": f"CoolProp {CoolProp.__version__} ({publication(pair)}): bubble points"
+        + (" and densities" if "liquid_density" in source.fitted_to else ""),
         "parameters": {name: mixture.parameters[name] for name in source.free},
         "valid_range": valid_range(states),
         "deviations": {name: score for name, score in scores.items() if name != "heavy_in_vapor"},
@@ -232,7 +246,7 @@ def make(name: str, cache: Path, workers: int | None) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("sources", nargs="*", default=list(SOURCES), help=" or ".join(SOURCES))
-    parser.add_argument("--cache", type=Path, default=platformdirs.user_cache_path("latticeos-pair-references"))
+    parser.add_argument("--cache", type=Path, default=CACHE, help="where the reference states are kept")
     parser.add_argument("--workers", type=int, help="processes; by default one a core")
     arguments = parser.parse_args()
     for source_name in arguments.sources:

@@ -253,8 +253,12 @@ def test_corresponding_states_meets_its_yardstick_without_redoing_a_phase_map(mo
     made = []
     build = PhaseMap.__init__
     monkeypatch.setattr(PhaseMap, "__init__", lambda self, surface: made.append(self) or build(self, surface))
-    result = script.fitted(("CO2", "Ethane"), script.BEST)
+    states = script.reference_states()["CO2", "Ethane"]
+    bubble = states["bubble"]
+    data = lo.Dataset.from_arrays(T=bubble["T"], x=bubble["x"], bubble_pressure=bubble["P"])
+    result = lo.fit(lo.mixture([lo.fluid(name, "kk+mc+crossover") for name in ("CO2", "ethane")]), data)
+    scores = script.scores(result.fluid, states)
     assert result.parameters["k"] == approx(0.119, abs=1e-3)
-    assert script.scores(result) == approx([0.66, 0.72], abs=0.02)
+    assert [scores["bubble_pressure"], scores["liquid_density"]] == approx([0.66, 0.72], abs=0.02)
     assert len(made) == 2
     assert len(result.warnings) == len(set(result.warnings))

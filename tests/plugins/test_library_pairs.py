@@ -1,0 +1,58 @@
+"""The library's binary parameters, against CoolProp's mixture models at states that were not fitted."""
+
+import importlib
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import latticeos as lo
+
+DATA = Path(__file__).parents[2] / "data"
+
+
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(DATA)
+    return importlib.import_module("make_mixture_accuracy")
+
+
+def test_the_stored_k_of_peng_robinson_serves_six_binaries_nearly_as_well_as_a_fit(script):
+    """A k that is fitted to these very states gives 1.47 %."""
+    every = script.reference_states()
+    with pytest.warns(lo.ExtrapolationWarning, match="R32 and R1234yf"):  # in its hottest supercritical states
+        scores = [script.scores(lo.mixture(pair, model="pr"), states) for pair, states in every.items()]
+    assert np.mean([each["bubble_pressure"] for each in scores]) < 1.6
+
+
+def test_r410a_boils_at_coolprops_pressure():
+    blend = lo.mixture("R410A", model="pr")
+    assert blend.bubble_point(T=[233.15, 273.15, 323.15]).P == approx([175497, 800702, 3070556], rel=0.02)
+
+
+def test_r407c_boils_and_condenses_at_coolprops_pressures():
+    blend = lo.mixture("R407C", model="pr")
+    assert blend.bubble_point(T=[233.15, 273.15, 323.15]).P == approx([120257, 567869, 2215993], rel=0.02)
+    assert blend.dew_point(T=[233.15, 273.15, 323.15]).P == approx([85668, 460713, 1987769], rel=0.02)
+
+
+def test_every_pair_of_every_blend_is_stored_and_every_pair_is_documented():
+    pairs = [pair for pair in lo.stored_pairs() if pair.source == "pr2026"]
+    stored = {frozenset(pair.between) for pair in pairs}
+    assert len(stored) == len(pairs) >= 150
+    assert all(pair.valid_range and pair.deviations and pair.data and pair.citation for pair in pairs)
+    assert {frozenset(two) for blend in lo.blends() for two in itertools.combinations(blend.components, 2)} <= stored
+
+
+def test_bare_names_and_the_lattice_and_crossover_sets_have_no_stored_pairs():
+    for model in (None, "qlf", "kk+mc+crossover"):
+        assert not any(lo.mixture(["methane", "CO2"], model=model).parameters.values())
+
+
+def test_the_wide_sets_of_unequal_molecules_mix_without_a_warning():
+    fluids = [lo.fluid(name, source="wide2026") for name in ("hydrogen", "n-decane")]
+    wide, cubic = lo.mixture(fluids, k=0), lo.mixture(["hydrogen", "n-decane"], model="pr", k=0)
+    found, expected = (each.ln_phi(350.0, 1e7, [1 - 1e-6, 1e-6], "vapor")[1] for each in (wide, cubic))
+    assert found == approx(expected, abs=0.5)
