@@ -26,6 +26,8 @@ from latticeos.catalog import ParameterSet, find_parameter_set, find_substance, 
 from latticeos.catalog.parameter_file import BY_SUBSTANCE, file_name
 
 SOURCE, EARLIER_SOURCE = "wide2026", "latticeos2026"
+# Whether a set that wins is marked as recommended. Not while the source lacks stored pairs; see make_pairs.py.
+RECOMMENDS = False
 FOLDER = Path(__file__).parents[1] / "plugins/library/latticeos_library/parameters" / SOURCE / BY_SUBSTANCE
 
 
@@ -97,7 +99,7 @@ def faults(fluid: lo.Fluid, valid: lo.ValidRange) -> list[str]:
     return found
 
 
-def _summary(scores: yardstick.Scores) -> dict[str, float]:
+def summary(scores: yardstick.Scores) -> dict[str, float]:
     """Under the names that the other sources use."""
     density = scores["density"]
     found = {
@@ -135,7 +137,7 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
         values=values,
         valid_range=valid,
         data=f"CoolProp {CoolProp.__version__} ({paper}): {targets.count} states",
-        deviations=_summary(scores),
+        deviations=summary(scores),
         zone_deviations=yardstick.rounded(scores),
     )
 
@@ -151,7 +153,7 @@ def sets_of(substance: lo.Substance) -> list[ParameterSet]:
     if substance.name in EXTRAS:
         sets.append(fit(substance, EXTRAS[substance.name]))
     earlier = find_parameter_set(substance, source=EARLIER_SOURCE)
-    return [*sets[:-1], attrs.evolve(sets[-1], recommended=wins(sets[-1], earlier))]
+    return [*sets[:-1], attrs.evolve(sets[-1], recommended=RECOMMENDS and wins(sets[-1], earlier))]
 
 
 def write(substance: lo.Substance, sets: list[ParameterSet], folder: Path) -> None:

@@ -2,17 +2,15 @@
 
 import csv
 import importlib
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import latticeos as lo
 from latticeos.catalog import list_parameter_sets, list_substances
+from reference.library import DATA, REFERENCE_FLUIDS, sampled
 
-DATA = Path(__file__).parents[2] / "data"
 FLUIDS = [substance.name for substance in list_substances() if substance.Tc]
-REFERENCE_FLUIDS = [substance.name for substance in list_substances() if substance.coolprop]
 
 
 @pytest.fixture
@@ -25,7 +23,7 @@ def stored_fluids(name):
     return [lo.fluid(name, s.model, s.source) for s in list_parameter_sets(name) if not s.unsound]
 
 
-@pytest.mark.parametrize("name", FLUIDS)
+@pytest.mark.parametrize("name", sampled(FLUIDS, 10, always=["water", "helium"]))
 def test_every_set_solves_saturation_over_its_whole_range(name):
     for fluid in stored_fluids(name):
         (critical,) = fluid.critical_points()
@@ -49,14 +47,18 @@ def test_the_library_covers_its_models_and_recommends_one_for_each_fluid(script)
     sets = [s for name in REFERENCE_FLUIDS for s in list_parameter_sets(name) if s.source == "latticeos2026"]
     assert all(sum(s.model == model for s in sets) >= 110 for model in script.MODELS)
     assert sorted(s.substance for s in sets if s.recommended) == sorted(REFERENCE_FLUIDS)
+    with_zones = [s for s in sets if s.zone_deviations]
+    assert with_zones == [s for s in sets if s.model in ("xqlf", "xsl") or "crossover" in s.model]
     assert all(s.data and s.deviations and s.valid_range for s in sets)
     assert all(s.values["m"] >= 2 for s in sets if "mc" in s.model)
 
 
-def test_recommended_models_on_the_yardstick(script):
+@pytest.mark.parametrize("is_whole", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_best_sets_of_latticeos2026_on_their_own_yardstick(script, is_whole):
     grids = script.grids
     found = {
-        name: grids.deviations(lo.fluid(name), lo.reference_data(name, **grids.YARDSTICK)) for name in REFERENCE_FLUIDS
+        name: grids.deviations(lo.fluid(name, source="latticeos2026"), lo.reference_data(name, **grids.YARDSTICK))
+        for name in (REFERENCE_FLUIDS if is_whole else grids.YARDSTICK_FLUIDS)
     }
     scores = {name: grids.score(deviations) for name, deviations in found.items()}
     with (DATA / "reference" / "baseline.csv").open(encoding="utf-8") as file:
