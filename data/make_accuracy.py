@@ -1,43 +1,113 @@
-"""Write docs/accuracy.md: the shipped sets on the yardstick grid. Needs CoolProp."""
+"""Write docs/accuracy.md. The scores of stored sets are read from them; the others are measured. Needs CoolProp."""
 
-import collections
 import functools
 import warnings
 
 import grids
 import numpy as np
-from CoolProp.CoolProp import PropsSI
+import yardstick
 from make_library import MODELS
 from make_mixture_accuracy import accuracy_table
+from make_wide_library import EARLIER_SOURCE, EXTRAS, SOURCE
 from pages import number, table, write_page
 from tables import rows
 
 import latticeos as lo
-from latticeos.catalog import list_parameter_sets, list_substances
+from latticeos.catalog import find_parameter_set, list_parameter_sets, list_substances
 
-BEST = "recommended"
-KEYS = (*grids.SCORED, "score", "compressed_liquid_density")
-HEADING = ["Psat", "liquid", "vapour", "supercritical", "**score**", "compressed liquid"]
-BASELINE_KEYS = ("psat", "rho_liquid", "rho_vapor", "rho_super", "score")
+FLUIDS = [substance.name for substance in list_substances() if substance.coolprop]
+SHOWN = ("carbon dioxide", "methane", "R134a", "water", "methanol", "hydrogen", "helium")
+PROPERTIES = {
+    "vapor_pressure": "Psat",
+    "enthalpy_of_vaporization": "enthalpy of vaporisation",
+    "density": "density",
+    "cp": "cp",
+    "speed_of_sound": "speed of sound",
+    "second_virial": "B",
+}
+
+Key = tuple[str, str]  # a property and a zone
+
+
+def label(key: Key) -> str:
+    name, zone = key
+    has_zones = name in ("density", "cp", "speed_of_sound")
+    return PROPERTIES[name] + f", {zone.replace('_', ' ').replace('vapor', 'vapour')}" * has_zones
 
 
 @functools.cache
-def yardstick(name: str) -> lo.Dataset:
-    return lo.reference_data(name, **grids.YARDSTICK)
+def stored(name: str, source: str = SOURCE) -> dict[Key, float]:
+    return yardstick.flattened(find_parameter_set(name, source=source).zone_deviations)
 
 
-def shipped(name: str, model: str) -> lo.Fluid:
-    return lo.fluid(name) if model == BEST else lo.fluid(name, model, None if model == "pr" else "latticeos2026")
+def earlier(name: str) -> dict[Key, float]:
+    return stored(name, EARLIER_SOURCE)
 
 
 @functools.cache
-def measured(name: str, model: str) -> dict[str, float]:
-    found = grids.deviations(shipped(name, model), yardstick(name))
-    return found | {"score": grids.score(found)}
+def peng_robinson(name: str) -> dict[Key, float]:
+    return yardstick.flattened(yardstick.score(lo.fluid(name, "pr")))
 
 
-def column(names, model: str, key: str) -> np.ndarray:
-    return np.array([measured(name, model).get(key, np.nan) for name in names])
+@functools.cache
+def pc_saft(name: str) -> dict[Key, float]:
+    own = (row for row in rows("reference/pcsaft_deviations.csv") if row["fluid"] == name)
+    return {(row["property"], row["zone"]): float(row["deviation"]) for row in own}
+
+
+def column(scores_of, names, key: Key) -> list[float]:
+    """Of the fluids whose reference reaches that zone."""
+    return [scores_of(name)[key] for name in names if key in scores_of(name)]
+
+
+def figure(x: float | None) -> str:
+    return "-" if x is None else number(x, 2 if x < 1 else 1 if x < 10 else 0)
+
+
+def whole_library() -> str:
+    body = []
+    for key in stored("methane"):
+        worst = max(FLUIDS, key=lambda name: stored(name).get(key, 0))
+        median, most = np.percentile(column(stored, FLUIDS, key), [50, 90])
+        cells = [f"**{figure(median)}**", figure(most), f"{figure(stored(worst)[key])} ({worst})"]
+        body.append([label(key), *cells, figure(np.median(column(earlier, FLUIDS, key)))])
+    return table(["", f"**`{SOURCE}`, median**", "9 in 10 below", "worst", f"`{EARLIER_SOURCE}`, median"], body)
+
+
+def beside_rivals() -> str:
+    body = []
+    for key in stored("methane"):
+        models = (stored, earlier, pc_saft, peng_robinson)
+        means = [np.mean(column(scores_of, grids.YARDSTICK_FLUIDS, key)) for scores_of in models]
+        body.append([label(key), *map(figure, means), *(figure(stored(name).get(key)) for name in SHOWN)])
+    return table(["", f"**`{SOURCE}`**", f"`{EARLIER_SOURCE}`", "PC-SAFT", "`pr`", *SHOWN], body)
+
+
+def losses(rival, names) -> list[str]:
+    """Where the rival is closer by a fifth, and by more than 0.1 %."""
+    return [
+        f"{name}, {label(key)} ({figure(ours)} against {figure(rival(name)[key])})"
+        for name in names
+        for key, ours in stored(name).items()
+        if rival(name)[key] < min(ours / 1.2, ours - 0.1)
+    ]
+
+
+def earlier_models() -> str:
+    """On their own, narrower yardstick."""
+    reference = {name: lo.reference_data(name, **grids.YARDSTICK) for name in grids.YARDSTICK_FLUIDS}
+    body = []
+    for title, model in (("PC-SAFT, Esper et al.", "pcsaft_esper2023"), ("PC-SAFT, refitted", "pcsaft_refit")):
+        own = [row for row in rows("reference/baseline.csv") if row["model"] == model]
+        means = [np.mean([float(row[key]) for row in own]) for key in ("psat", "rho_liquid", "rho_vapor", "rho_super")]
+        body.append([title, "3 to 5", *map(number, [*means, np.mean(means)])])
+    for model in ("pr", *MODELS):
+        found = [grids.deviations(lo.fluid(name, model, None if model == "pr" else EARLIER_SOURCE), data)
+                 for name, data in reference.items()]  # fmt: skip
+        means = [np.nanmean([each.get(key, np.nan) for each in found]) for key in grids.SCORED]
+        score = np.mean([grids.score(each) for each in found])
+        body.append([f"`{model}`", parameter_count(model), *map(number, [*means, score])])
+    return table(["model", "parameters", "Psat", "liquid", "vapour", "supercritical", "**mean**"], body)
 
 
 def parameter_count(model: str) -> str:
@@ -48,93 +118,27 @@ def parameter_count(model: str) -> str:
     return f"{fitted} + {given}" if given else str(fitted)
 
 
-def baseline(model: str) -> dict[str, dict[str, str]]:
-    return {row["fluid"]: row for row in rows("reference/baseline.csv") if row["model"] == model}
-
-
-def by_model() -> str:
-    body = []
-    for label, model, compressed in (
-        ("PC-SAFT, Esper et al.", "pcsaft_esper2023", "0.95"),
-        ("PC-SAFT, refitted", "pcsaft_refit", "-"),
-    ):
-        means = [np.mean([float(row[key]) for row in baseline(model).values()]) for key in BASELINE_KEYS]
-        body.append([label, "3 to 5", *map(number, means), compressed])
-    for model in ("pr", *MODELS, BEST):
-        means = [number(np.nanmean(column(grids.YARDSTICK_FLUIDS, model, key))) for key in KEYS]
-        body.append([f"**{BEST}**", "", *means] if model == BEST else [f"`{model}`", parameter_count(model), *means])
-    return table(["model", "parameters", *HEADING], body)
-
-
-def by_fluid() -> tuple[str, str]:
-    body, losses = [], []
-    for name in grids.YARDSTICK_FLUIDS:
-        ours, theirs = measured(name, BEST), baseline("pcsaft_esper2023")[name]
-        scores = [
-            measured(name, "pr")["score"],
-            theirs["score"],
-            baseline("pcsaft_refit")[name]["score"],
-            ours["score"],
-        ]
-        body.append([name, *map(number, scores), f"`{shipped(name, BEST).model}`"])
-        for label, key, other in zip(HEADING[:4], KEYS, BASELINE_KEYS, strict=False):
-            if ours[key] > float(theirs[other]):
-                losses.append(f"{name}, {label} ({ours[key]:.2f} against {float(theirs[other]):.2f})")
-    heading = ["fluid", "`pr`", "PC-SAFT, Esper et al.", "PC-SAFT, refitted", f"**{BEST}**", "which is"]
-    return table(heading, body), "; ".join(losses) or "none"
-
-
-def caloric(name: str, model: str) -> list[float]:
-    """AARD of cp, then of the speed of sound: saturated liquid and vapour to 0.95 Tc, and supercritical states."""
-    fluid, data, found = shipped(name, model), yardstick(name), []
-    T, hot = data["vapor_pressure"].T, data["density"][data["density"].T > data.substance.Tc]
-    T = T[T <= 0.95 * data.substance.Tc]
-    for attribute, key in (("cp", "Cpmolar"), ("speed_of_sound", "speed_of_sound")):
-        for given, inputs in (
-            ({"T": T, "vapor_fraction": 0.0}, ("T", T, "Q", 0)),
-            ({"T": T, "vapor_fraction": 1.0}, ("T", T, "Q", 1)),
-            ({"T": hot.T, "P": hot.P}, ("T", hot.T, "P", hot.P)),
-        ):
-            calculated = getattr(fluid.state(**given, errors="nan"), attribute)
-            found.append(grids.aard(calculated, PropsSI(key, *inputs, data.substance.coolprop)))
-    return found
-
-
-def caloric_table() -> str:
-    models = ("pr", "sl", "kk", "xsl", "kk+crossover", BEST)
-    found = {model: [caloric(name, model) for name in grids.YARDSTICK_FLUIDS] for model in models}
-    body = [[m if m == BEST else f"`{m}`", *(number(x, 1) for x in np.mean(found[m], axis=0))] for m in models]
-    for name in ("methane", "carbon dioxide", "n-hexane", "methanol", "water"):
-        body.append([f"{BEST}, {name}", *(number(x, 1) for x in found[BEST][grids.YARDSTICK_FLUIDS.index(name)])])
-    return table(["", *(f"{x}, {y}" for x in ("cp", "w") for y in ("liquid", "vapour", "supercritical"))], body)
-
-
-def whole_library() -> dict[str, str]:
-    names = [substance.name for substance in list_substances() if substance.coolprop]
-    ours = {name: {s.model for s in list_parameter_sets(name) if s.source == "latticeos2026"} for name in names}
-    body = []
-    for model in ("pr", *MODELS, BEST):
-        scores = column([name for name in names if model in (*ours[name], "pr", BEST)], model, "score")
-        body.append(
-            [model if model == BEST else f"`{model}`", len(scores), *map(number, np.percentile(scores, [50, 90, 100]))]
-        )
-    winners = collections.Counter(str(shipped(name, BEST).model) for name in names)
-    worst = sorted(names, key=lambda name: -measured(name, BEST)["score"])[:5]
-    missing = [f"`{model}` for {name}" for name in names for model in MODELS if model not in ours[name]]
+def lists() -> dict[str, str]:
+    missing_goal = [
+        name for name in FLUIDS if yardstick.misses(find_parameter_set(name, source=SOURCE).zone_deviations)
+    ]
+    models = {name: {s.model for s in list_parameter_sets(name) if s.source == EARLIER_SOURCE} for name in FLUIDS}
+    to_earlier = losses(earlier, FLUIDS)
     return {
-        "library": table(["model", "fluids", "median score", "9 in 10 below", "worst"], body),
-        "winners": ", ".join(f"`{model}` for {count}" for model, count in winners.most_common()),
-        "worst": ", ".join(f"{name} ({measured(name, BEST)['score']:.2f})" for name in worst),
-        "missing": ", ".join(missing) or "none",
+        "meeting_goal": str(len(FLUIDS) - len(missing_goal)),
+        "missing_goal": ", ".join(missing_goal),
+        "extras": ", ".join(f"{name} has `{find_parameter_set(name, source=SOURCE).model}`" for name in EXTRAS),
+        "losses_to_pc_saft": "; ".join(losses(pc_saft, grids.YARDSTICK_FLUIDS)) or "none",
+        "losses_to_earlier": f"{len(to_earlier)} of {sum(len(stored(name)) for name in FLUIDS)}",
         "no_reference": ", ".join(s.name for s in list_substances() if not s.coolprop and s.Tc),
+        "missing": ", ".join(f"`{m}` for {name}" for name in FLUIDS for m in MODELS if m not in models[name]) or "none",
     }
 
 
 def main() -> None:
     warnings.simplefilter("ignore", lo.ExtrapolationWarning)
-    fluids, losses = by_fluid()
-    parts = {"models": by_model(), "fluids": fluids, "losses": losses, "caloric": caloric_table()}
-    write_page("accuracy.md", mixtures=accuracy_table(), **parts, **whole_library())
+    tables = {"library": whole_library(), "rivals": beside_rivals(), "earlier_models": earlier_models()}
+    write_page("accuracy.md", mixtures=accuracy_table(), **tables, **lists())
 
 
 if __name__ == "__main__":
