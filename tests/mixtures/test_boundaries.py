@@ -97,6 +97,15 @@ def test_a_feed_that_stays_split_is_not_told_of_a_critical_point():
     assert "critical" not in str(caught.value)
 
 
+@pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning")
+def test_the_lighter_liquid_of_a_model_with_two_transitions_is_no_bubble():
+    """At 10 K the clustering term gives propane a second condensed phase, of half the density."""
+    mixture = lo.mixture(["hydrogen", "propane"], model=["pr", "qlf+mc"], k=-0.041)
+    assert mixture.flash(10.3, 15.33e6, 0.081).two_liquids
+    with pytest.raises(lo.NoSolutionError):
+        mixture.bubble_point(0.081, P=15.33e6)
+
+
 def test_two_liquids_are_named_even_at_their_critical_point():
     (consolute,) = AZEOTROPE.txy(2e7, points=2, T_min=80.0).critical_points
     for solve in (AZEOTROPE.bubble_point, AZEOTROPE.dew_point):

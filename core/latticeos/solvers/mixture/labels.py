@@ -20,6 +20,7 @@ from .traced_descent import dot
 
 _NUDGE = 1e-5  # of the density, to see whether the isotherm is convex
 _BOUND = -0.5  # a residual Helmholtz energy, over RT and per molecule
+_CONDENSED = -3.0  # likewise; a supercritical gas of small molecules stays above -2
 _HALF_FULL = 0.5  # a packing well above the critical one of most lattice and cubic models, which is about 0.3
 _SHORTEST_STEP = 0.01  # of the density; a narrower loop lies within 1e-4 of its critical point
 _LONGEST_STEP = 0.3
@@ -31,8 +32,9 @@ def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number
 
     The phase is expanded at fixed composition, by a `scale` on its density, in search of a negative dp/d(density).
     That slope is convex in the density, so its secant reaches zero before it does, and a secant that does not reach
-    zero shows that there is no loop. The first two evaluations, a nudge apart, also decide the label of a lone phase:
-    one loop serves both, so that the energy is compiled once.
+    zero shows that there is no loop. A model with a second transition breaks that rule, so the search goes on while the
+    phase is as strongly bound as a condensed one. The first two evaluations, a nudge apart, also decide the label of a
+    lone phase: one loop serves both, so that the energy is compiled once.
     """
     molecules = dot(mixture.molecules, c)
     _, packing = mixture.energy_and_packing(T, c)
@@ -48,10 +50,13 @@ def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number
         resembles = ~(packing < _HALF_FULL) | ((rise > 0) & (f < _BOUND * molecules))
         has_loop = (slope < 0) & (scale < 1)
         has_no_secant = np.isnan(last_slope) & (scale == 1)  # the nudge passed close packing
-        cannot_have_loop = ~((rise > 0) & (to_zero < scale)) & ~has_no_secant
+        reaches_zero = (rise > 0) & (to_zero < scale)
+        is_condensed = f < _CONDENSED * scale * molecules
+        cannot_have_loop = ~reaches_zero & ~has_no_secant & ~is_condensed
 
         is_first = scale > 1
         fall = least(greatest(_OVERSTEP * to_zero, _SHORTEST_STEP * scale), _LONGEST_STEP * scale)
+        fall = np.where(reaches_zero, fall, _LONGEST_STEP * scale)
         fall = np.where(has_no_secant, _SHORTEST_STEP, fall)
         state = [np.where(is_first, 1.0, scale - fall), scale, slope, np.where(is_alone, resembles, has_loop)]
         return state, ~is_first & ((is_alone != 0) | has_loop | cannot_have_loop)
