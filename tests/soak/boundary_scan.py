@@ -73,6 +73,8 @@ def _new_phase(state):
 
 def _is_dense_split(mixture, z, state):
     """Whether compression makes these splits, and their lighter phase is denser than its isotherm's inflection."""
+    if len(state.phases) < 2:
+        return np.zeros(len(z), dtype=bool)
     lighter = state.phases[1]
     c = np.nan_to_num(lighter.rho[:, None] * lighter.x, nan=1.0)
     P = Energy(mixture).at(state.T[:, None], c[:, None] * np.array([0.98, 0.99, 1.0])[:, None]).P

@@ -6,6 +6,7 @@ import sys
 import warnings
 from pathlib import Path
 
+sys.path.pop(0)  # this folder, whose mixtures.py would hide tests/mixtures
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import latticeos as lo

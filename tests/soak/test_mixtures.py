@@ -1,5 +1,9 @@
 """The soak of mixtures in small, and proof that each of its judges catches a wrong answer."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import attrs
 import numpy as np
 import pytest
@@ -150,3 +154,9 @@ def test_a_fault_is_printed_and_fails_the_run(kind, is_clean, capfd):
     getattr(findings, kind).append("the line")
     assert mixtures.report("part", lambda index, seed: findings, 100, seed=0) == is_clean
     assert f"the line  # {kind.upper()}" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("script", ["compositions.py", "mixtures.py"])
+def test_the_scripts_start_as_make_runs_them(script):
+    done = subprocess.run([sys.executable, Path(__file__).with_name(script), "--help"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
