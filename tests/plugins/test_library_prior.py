@@ -1,0 +1,41 @@
+"""The library's prior, on fluids that it leaves out, against CoolProp."""
+
+import importlib
+
+import pytest
+
+import latticeos as lo
+from latticeos.catalog import find_substance
+from latticeos_library.priors import PRIORS
+from reference.library import DATA
+
+
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(DATA)
+    return importlib.import_module("sparse_fits")
+
+
+@pytest.mark.parametrize("name", ["nitrogen", "sulfur dioxide"])
+def test_thirty_noisy_points_give_a_stable_equation_with_a_good_cp(script, name):
+    deviations, unphysical = script.trial(find_substance(name))
+    assert unphysical == []
+    assert deviations["Psat"] < 0.25
+    assert deviations["cp liquid"] < 2
+
+
+@pytest.mark.parametrize("prior", PRIORS, ids=lambda prior: prior.model)
+def test_a_fit_owes_nothing_to_the_fluids_own_set(script, prior):
+    examples = prior.examples()
+    assert "nitrogen" in examples and not {"helium", "parahydrogen", "methanol"} & set(examples)
+    result = lo.fit(prior.model, script.measurements(find_substance("nitrogen")))
+    assert (result.prior.name, result.prior.n_examples) == ("wide2026", len(examples) - 1)
+    assert result.aard["vapor_pressure"] < 0.15  # the noise is 0.1 %
+
+
+def test_an_estimate_has_the_constants_that_it_was_given():
+    Tc, Pc, omega = 400.0, 4e6, 0.2
+    fluid = lo.estimate("sl+series+ising", Tc=Tc, Pc=Pc, omega=omega).fluid
+    critical = fluid.critical_point()
+    assert [critical.T, critical.P] == pytest.approx([Tc, Pc], rel=0.005)
+    assert fluid.saturation(0.7 * Tc).P == pytest.approx(Pc * 10 ** (-1 - omega), rel=0.005)
