@@ -12,6 +12,7 @@ from .components import Components, is_called
 from .dataset import Dataset
 from .layout import Table
 from .meaning import Interpretation, NothingToRead, interpret
+from .meaning.block_titles import refuse_unlike_blocks
 from .meaning.selection import keep_wanted
 from .meaning.simple_tables import has_a_column_w
 from .mentions import Names
@@ -43,6 +44,7 @@ def read_tables(tables: list[Table], label: str, wanted: Wanted, names: Names, n
     subjects = set().union(*(_subjects(table, names) for table in pure))
     check_subjects(subjects, wanted.fluid, names)
     check_subjects({name for table, result in results for name in _polymers(table, result, names)}, None, names)
+    refuse_unlike_blocks([table for table, _ in results], names)
     if not subjects and (doubt := doubt_about_file_name(label, wanted.fluid, names)):
         notes.append(doubt)
         warn(f"{label}: {doubt}")

@@ -41,6 +41,7 @@ _STATE = re.compile(
     rf"(?:\s*(?:±|\+/-)\s*{_NUMBER})?\)?[\s_]?(?:(?P<T>{_TEMPERATURE})|(?P<P>{_PRESSURE}))"
     r"(?![^\W_]|[\^*]|-\d|/(?:min|s|h|K|[kM]?Pa)\b)"
 )
+_GROUPED_PRESSURE = re.compile(rf"^((?:[pP] ?= ?)?[1-9]\d{{0,2}}) (\d{{3}} ?(?:{_PRESSURE}))$")  # "1 200 bar"
 _STATE_AFTER_UNIT = re.compile(rf"(?<![\w(])(?P<label>{_LABEL})\s*{_UNIT_OF_LABEL}\s*=\s*(?P<value>{_NUMBER})")
 _RANGE_BEFORE = re.compile(
     r"(?i)(?:\b(?:from|to|between|below|above|under|over|until)\s*(?:[tp]\s*=)?|[<>≤≥±~]=?|\+/-|"
@@ -50,6 +51,7 @@ _RANGE_AFTER = re.compile(r"(?i)\s*(?:to\b|(?:-|\.\.+)\s*\d|and (?:above|below))
 # What shows that a number is not the state of the measurements.
 _ANOTHER_STATE = re.compile(
     r"(?i)(?<![a-z])(?:critical|boiling|melting|glass trans\w+|triple|anneal\w*|dried|degass\w+|calibrat\w+|cured|"
+    r"n?b\.?p|m\.?p(?!a)|f\.?p|flash point|freezing|softening|"
     r"prepared|(?:pre-?)?conditioned|quenched|stored|reference|standard|stp|uncertaint\w+|accura\w+|within|error|steps?|"
     r"interval|lab|room|ambient|max\w*|min\w*|t_?[gmcb]|p_?c|m_?[wn])(?![a-z])[^;,)]*$|"
     r"^\W*(?:atmospheric|barometric)\s*$|=\s*$|(?<![\w.])\d+[.,]?\d*\s*[a-z]\w*/\S+\s+(?:at|@)\s*$"
@@ -94,6 +96,7 @@ def take_states(text: str) -> tuple[list[Condition], str]:
     A range or a list gives none, nor does a critical temperature, an uncertainty or the like.
     """
     text = plain_text(text[:_MAX_TEXT])
+    text = _GROUPED_PRESSURE.sub(r"\1\2", text)
     found: dict[Condition, list[re.Match[str]]] = {}
     doubtful = set()
     for condition, match in _states_in(text):

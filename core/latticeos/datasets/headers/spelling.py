@@ -13,6 +13,7 @@ CALCULATED = r"calc\w*|cal|fit\w*|model\w*|pred\w*|eos|corr|correlat\w+|sim|simu
 
 _MARKUP = re.compile(r"\\(?:mathrm|text|rm)|[$\\{}\"]|\*\*(?!\s*-?\d)")
 _FOOTNOTE_MARK = re.compile(r"(?<=[)\]])\s*(?:\*+|\^?[a-e])$")
+_STANDARD_STATE = re.compile(r"(?i)\b(c_?[pv])(?:,m)?\^?[°o](?![a-z])")  # Cp° is the ideal gas's
 _LETTERS = {
     **dict.fromkeys("\u03c1\u03f1\u03a1", "rho"),
     **dict.fromkeys("Δδ∆", "delta "),
@@ -27,6 +28,7 @@ def cleaned(text: str) -> str:
     """A header without the markup of LaTeX or Markdown, and without a footnote's mark."""
     text = " ".join(_MARKUP.sub("", plain_text(text[:MAX_HEADER])).replace("\u2032", "'").split())
     text = text.replace("\u03c1''", "rho_v").replace("\u03c1'", "rho_l")
+    text = _STANDARD_STATE.sub(r"\g<1>0", text)
     if not re.fullmatch(r"[xw]_?\d?'+", text):  # primes tell two phases apart
         text = text.strip("#' ")
     return _FOOTNOTE_MARK.sub("", text).rstrip(":")

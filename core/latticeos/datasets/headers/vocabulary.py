@@ -12,7 +12,7 @@ from .fractions import fraction_header
 from .header import FRACTIONS, Header, Rank
 from .names import NameReader
 from .spelling import LIQUID, VAPOR, cleaned, splits, words_of
-from .units import POWER_OF_TEN, Unit, factor_of, find_unit, is_gauge
+from .units import PER_TOTAL_MASS, POWER_OF_TEN, Unit, factor_of, find_unit, is_gauge
 from .unusable import unusable_kind
 
 SCALED = "is scaled by a power of ten"
@@ -32,6 +32,7 @@ _UNCERTAINTY_WORD = re.compile(
 )
 _UNCERTAINTY_SYMBOL = re.compile(r"(?:100\s*\*?\s*)?[uU](?:_?(?:c|r|rel))?(?:\s*\((?=[^)]*\))|_(?=[a-zA-Z\u03c1]))")
 _UNCERTAINTY_FILLER = re.compile(r"(?i)(?<![a-z])(standard|expanded|combined|relative|rel|in|of)(?![a-z])")
+_SHARE_OF_MASS = re.compile(r"(?i)(?:mass|weight|wt)[ _.]*frac")
 _COMMON_UNITS = ("T", "P", "density", "cv")
 
 
@@ -120,6 +121,8 @@ class Vocabulary:
         found = []
         for header in self.names.readings(name.replace(scaled[0], "", 1) if scaled else name):
             unit = self.unit(header.role, unit_text) if header.role else None
+            if unit and header.role == "solubility" and unit.si == "kg/kg" and _SHARE_OF_MASS.search(name):
+                unit = unit._replace(form=PER_TOTAL_MASS)
             if not header.role:
                 found.append(attrs.evolve(header, name=name))
             elif unit and scaled:  # authors mean opposite things by it

@@ -3,7 +3,7 @@
 import itertools
 
 from ..cells.numbers import Cell, read_number
-from ..headers.header import STATES
+from ..headers.header import FRACTIONS, STATES
 from .table import Column, Table
 
 _DITTO = ('"', "''", "\u201d", "\u201e", "\u3003", "\u2033", "ditto", "do.")
@@ -14,9 +14,11 @@ def fill_down(table: Table) -> None:
     states = [column for column in table.with_role(*STATES) if column.number and not column.is_empty]
     for column in states:
         column.cells = filled(column.cells, _DITTO)
+    has_two_phases = any(column.header.role == "y" or column.header.side for column in states)
     for column in states:
         others = [other for other in states if other.header.role != column.header.role]
-        if column.header.role != "y" and _is_written_once(table, column, others):
+        is_sampled = column.header.role in FRACTIONS and has_two_phases
+        if not is_sampled and _is_written_once(table, column, others):
             column.cells = filled(column.cells)
             table.is_rearranged = True
             table.notes.append(f"an empty cell under {column.name} was taken to repeat the value above it")
@@ -47,11 +49,13 @@ def _is_written_once(table: Table, column: Column, others: list[Column]) -> bool
         return False  # T and P of a saturation curve
     if not all(_varies(others, block) for block in blocks):
         return False
+    sources = [each for each in table.columns if each.header.name.lower().startswith(("ref", "source"))]
+    if any(len({each.cells[row] for row in block} - {""}) > 1 for each in sources for block in blocks):
+        return False
     if all(column.number < other.number for other in others):
         return True
     # Further right, a gap is more often a value that a compilation lacks.
-    cites_sources = any(each.header.name.lower().startswith(("ref", "source")) for each in table.columns)
-    return not cites_sources and all(len(block) > 1 for block in blocks)
+    return not sources and all(len(block) > 1 for block in blocks)
 
 
 def _varies(states: list[Column], block: range) -> bool:

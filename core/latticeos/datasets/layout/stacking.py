@@ -12,7 +12,8 @@ from ..headers.vocabulary import Vocabulary
 
 _PHASE = re.compile(rf"(?i)[(\[]?(?:sat(?:urated|\.)? ?)?(?:{LIQUID}|{VAPOR}|l|v)\.?(?: phase)?[)\]]?")
 _SOURCE = re.compile(
-    rf"(?i)[(\[]?(?:{MEASURED}|{CALCULATED}|bubble(?: point)?|dew(?: point)?|phase (?:ii?|[12]))\.?[)\]]?"
+    rf"(?i)[(\[]?(?:{MEASURED}|{CALCULATED}|bubble(?: point)?|dew(?: point)?|phase (?:ii?|[12])|"
+    r"ideal(?:[ -]gas)?|excess|residual|reduced|partial(?: molar)?|apparent)\.?[)\]]?"
 )
 
 
@@ -53,6 +54,7 @@ def joined(lines: list[list[str]], vocabulary: Vocabulary) -> list[str]:
                 units[column] = units[column] or units[origin]
     parts = [[cell for cell in cells if cell] for cells in zip(*names, strict=True)]
     _lend_names(parts, units)
+    _lend_to_states(parts, units)
     _drop_phases_of_states(parts, vocabulary)
     return [_header(own, unit) for own, unit in zip(parts, units, strict=True)]
 
@@ -69,6 +71,20 @@ def _lend_names(parts: list[list[str]], units: list[str]) -> None:
         if parts[column] and all(map(is_qualifier, parts[column])) and any(map(is_qualifier, left)):
             parts[column] += [part for part in left if not is_qualifier(part)]
             units[column] = units[column] or units[column - 1]
+
+
+def _lend_to_states(parts: list[list[str]], units: list[str]) -> None:
+    """The name of a wide table's values may stand under just one of its states."""
+    states = [column for column, own in enumerate(parts) if any(map(bare_state, own))]
+    named = [column for column in states if not all(map(bare_state, parts[column]))]
+    if len(named) != 1:
+        return
+    (origin,) = named
+    name = [part for part in parts[origin] if not bare_state(part)]
+    for column in states:
+        if column != origin and not any(map(is_qualifier, name)):
+            parts[column] += name
+            units[column] = units[column] or units[origin]
 
 
 def _merged_cells(line: list[str], below: list[str], vocabulary: Vocabulary) -> list[tuple[int, int]]:

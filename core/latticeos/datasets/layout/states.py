@@ -101,9 +101,13 @@ def _for_block(
         return [each.condition for each in placed]
     if table.section.delimiter == BLANKS:
         return [placed[blocks.index(block)].condition] if len(placed) == len(blocks) else []
+    if len(placed) == len(blocks) and not block.is_wide:  # a cell that spanned its table may have been pasted as one
+        return [placed[blocks.index(block)].condition]
     first = 0 if block is blocks[0] else block.own[0].number - 1
     last = block.own[-1].number - 1
     inside = [each.condition for each in placed if first <= each.column <= last]
+    if len(set(inside)) > 1 and not block.is_wide and name != CAPTION:
+        raise InputError(f'"{inside[0]}" and "{inside[1]}" stand over one table; put each over its own first column')
     spans = (block.is_wide or heading.row == 0) and not heading.is_among_data and name != CAPTION
     to_the_left = [each.condition for each in placed if each.column < first and spans]
     return inside[:1] or to_the_left[-1:]

@@ -85,6 +85,8 @@ def _require_binary(components: list[str]) -> None:
 def _in_titles(table: Table) -> tuple[str, ...]:
     pairs: dict[tuple[str, ...], tuple[str, ...]] = {}
     for title in table.section.titles:
+        if "(1)" in title and re.search(r"\(2\)\s*[+/-][^+]{1,60}\(3\)", plain_text(title[:200])):
+            raise InputError(f"its title {title[:80]!r} names three components; only binary mixtures are read")
         if "(1)" in title and (match := _PAIR_TITLE.match(plain_text(title[:200]).strip("# "))):
             known = tuple(substance.name if substance else "" for substance in map(known_substance, match.groups()))
             pairs[tuple(name or text for name, text in zip(known, match.groups(), strict=True))] = known

@@ -5,6 +5,7 @@ import re
 import attrs
 
 from ...errors import InputError
+from ...units import plain_text
 from ..headers.fractions import PRIMES, has_bare_gas
 from ..headers.header import FRACTIONS, Header
 from ..headers.units import MASS_FRACTION, Unit
@@ -17,8 +18,9 @@ TWO_LIQUIDS = "tie"  # as the boundary of a fraction
 LLE_TITLE = r"liquid\W{1,3}liquid|\bLLE\b|tie.lines?|mutual solub"
 _COMPOSITION = re.compile(r"(?i)composition|fraction|(?:wt|mass|mol|weight)\.? ?%|w/w")
 _NOT_A_COMPOSITION = re.compile(r"(?i)crystal|amorph|purity|uncert|void|free|hole|vapou?r|loss")
+_MOLALITY = re.compile(r"\bmol(?:/kg|[ *.]kg\^?-1)")
 _BASES = {
-    "mass": r"\b(?:mass|weight|wt\.?)[ -]?(?:frac|%|percent)|\bw/w\b",
+    "mass": r"\b(?:mass|weight|wt\.?)[ -]?(?:frac|%|percent)|\bw/w\b|\bby (?:mass|weight)|\b(?:mass|weight) basis",
     "mole": r"\bmol(?:e|ar)?\.?[ -]?(?:frac|%|percent)",
     "volume": r"\bvol(?:ume|\.)?[ -]?(?:frac|%|percent)",
 }
@@ -80,7 +82,8 @@ def _refuse_other_compositions(table: Table) -> None:
     for column in table.spare():
         may_be_a_fugacity = len(column.text) <= 5 and not _varies_at_one_state(table, column)  # phi1
         is_in_the_way = not may_be_a_fugacity and not table.with_role("solubility", "swelling")
-        if column.header.unusable == OTHER_COMPOSITION and is_in_the_way:
+        is_molality = _MOLALITY.search(plain_text(column.text)) and len(set(column.cells)) > 1
+        if (column.header.unusable == OTHER_COMPOSITION or is_molality) and is_in_the_way:
             raise NothingToRead(
                 f"{column.name} is {OTHER_COMPOSITION}, which cannot be used; convert it to one of them"
             )
@@ -110,6 +113,7 @@ def _settle_basis(table: Table, fractions: list[Column]) -> None:
         return
     sentences = [part for row in table.section.skipped for part in re.split(r"[.;] ", row.text[:500])]
     texts = [sentence for sentence in sentences if not re.search("(?i)purit|uncertaint", sentence)]
+    texts.append(table.section.sheet.replace("_", " "))
     for column in table.with_role(""):
         if "basis" in column.text.lower():
             texts += [f"{cell} fraction" for cell in set(column.cells)]
@@ -155,7 +159,10 @@ def _settle_two_liquids(table: Table, fractions: list[Column]) -> None:
             f"{first.name} and {second.name} may be of a liquid and its vapour, or of two liquids. Say "
             f"{first.option('x')} {second.option('y')}, or {first.option('x_I')} {second.option('x_II')}"
         )
-    is_plain = len(names) == 1 and (has_vapor or (names[0] in ("I", "'") and not table.says(LLE_TITLE)))
+    speaks_of_two = table.says(LLE_TITLE) or any(
+        column.header.side and (column.is_empty or "phase" in column.text.lower()) for column in table.with_role("x")
+    )
+    is_plain = len(names) == 1 and (has_vapor or (names[0] in ("I", "'") and not speaks_of_two))
     for column in marked:
         side = column.header.side
         role = "y" if side == "II" or names.index(side) == 1 else "x"

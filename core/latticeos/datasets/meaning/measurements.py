@@ -22,6 +22,7 @@ from .advice import missing_units, unsaved_formulas, why_no_unit
 from .numbers import numbers_of
 
 _OTHER_PHASE = 1.3  # a ratio of two densities that is no scatter
+_GAUGE_TITLE = r"\bgau?ge pressure|pressures? (?:are|is|as|in) gau?ge|\(gau?ge\)|\bin (?:psi|bar)g\b"
 _NEGATED = re.compile(r"(?i)[(\[ ]*(?:[-\u2010-\u2015]|(?:minus|neg|negative)(?![a-z]))")
 
 
@@ -50,6 +51,7 @@ def measure(table: Table) -> Measured:
     groups = _rivals(table)
     measured = Measured()
     _require_units(table, groups, measured)
+    _refuse_gauge_in_title(table)
     for key, columns in groups.items():
         try:
             measured.found[key] = _measurement(table, columns)
@@ -98,6 +100,17 @@ def _require_units(table: Table, groups: dict[str, list[Column]], measured: Meas
             needed.append(column)
     if needed:
         raise missing_units(table, needed)
+
+
+def _refuse_gauge_in_title(table: Table) -> None:
+    if not table.says(_GAUGE_TITLE) or table.says(r"\babs"):
+        return
+    for column in table.with_role("P", "vapor_pressure"):
+        if column.number and not re.search(r"(?i)abs|(?:psi|bar)\W?a", column.text):
+            raise InputError(
+                f"a title says that {column.name} is a gauge pressure: add the ambient pressure to the values, "
+                'and write "absolute" in the header'
+            )
 
 
 def _measurement(table: Table, columns: list[Column]) -> Measurement:

@@ -12,6 +12,7 @@ from ..headers.spelling import words_of
 from ..headers.units import MASS_FRACTION
 from ..series import Mask
 from .advice import NothingToRead, naming, nothing_to_read, unusable_kinds
+from .block_titles import block_titles
 from .compositions import LLE_TITLE, TWO_LIQUIDS
 from .measurements import Measurement
 from .phases import phase_column, phases_in
@@ -28,6 +29,7 @@ _TRANSITIONS = {
 }
 # The properties that are measured on a liquid under its own vapour.
 _AT_SATURATION = ("activity", "surface_tension")
+_MOLAR_MASS = re.compile(r"(?:\d+ )*(?:polymer )?(?:m ?[wnv]?\b|mol\w* (?:mass|weight|wt))")
 _WIDE_SPANS = (10.0, 0.3, 0.1)  # in T, ln P and x; repeated measurements of one point differ by less
 
 
@@ -64,6 +66,15 @@ class _MixtureTable:
         for value in self.values:
             with self.points.tolerating(value):
                 self._add_property(value)
+        self._refuse_several_molar_masses()
+
+    def _refuse_several_molar_masses(self) -> None:
+        """Where two liquids part depends strongly on the length of a polymer's chains."""
+        if not any(series.quantity in ("cloud_point", "tie_line") for series in self.points.series):
+            return
+        for column in self.table.spare():
+            if _MOLAR_MASS.match(" ".join(words_of(column.text))) and len(set(column.cells) - {""}) > 1:
+                raise InputError(f"{column.name} holds several molar masses; keep each polymer in a file of its own")
 
     def _note_the_basis(self, fractions: list[Measurement]) -> None:
         """Beside a mass fraction, one that states no basis may have either."""
@@ -171,7 +182,7 @@ class _MixtureTable:
 
     def _kinds_of_rows(self, boundaries: set[str], is_titled_lle: bool) -> dict[str, Mask | None]:
         """Which rows are bubble, dew or cloud points. None stands for all."""
-        if kinds := self._kinds_in_a_column():
+        if kinds := self._stated_kinds():
             return kinds
         if self.x is None:
             if "bubble" in boundaries and "dew" not in boundaries:
@@ -187,22 +198,32 @@ class _MixtureTable:
             return {"bubble": ~only_vapor, "dew": only_vapor}
         return {"bubble": None}
 
-    def _kinds_in_a_column(self) -> dict[str, Mask | None]:
+    def _stated_kinds(self) -> dict[str, Mask | None]:
+        """What a column, or the lines over blocks of rows, say that each row is."""
         for column in self.table.with_role("", "phase"):
-            texts = [str(cell).lower() for cell in column.cells]
-            kinds = {
-                text: next((kind for kind, pattern in _TRANSITIONS.items() if re.fullmatch(pattern, text)), None)
-                for text in set(texts)
-            }
-            is_plain = any(len(text) > 1 and kind in ("dew", "cloud") for text, kind in kinds.items())
-            if None in kinds.values() or column.header.is_named or not (is_plain or {"b", "d"} == set(kinds)):
-                continue
-            self.points.used.add(column)
-            of_rows = np.array([kinds[text] for text in texts])
-            if (other := np.flatnonzero(of_rows == "")).size:
-                self.table.notes.append(f"skipped {self.table.at(*other)}: no bubble, dew or cloud point")
-            return {kind: of_rows == kind for kind in _TRANSITIONS if kind and kind in of_rows}
-        return {}
+            if not column.header.is_named and (kinds := self._kinds_in([str(cell).lower() for cell in column.cells])):
+                self.points.used.add(column)
+                return kinds
+        titles = [title.lower() for title in block_titles(self.table)]
+        words = {title: " ".join(re.findall(r"\b(?:bubble|dew|cloud)", title)) for title in set(titles)}
+        if len(set(words.values())) < 2:
+            return {}
+        if not set(words.values()) <= {"bubble", "dew", "cloud"} and {"dew", "cloud"} & set(words.values()):
+            raise InputError('only some rows stand under a line such as "Dew points"; head each block with its kind')
+        return self._kinds_in([words[title] for title in titles])
+
+    def _kinds_in(self, texts: list[str]) -> dict[str, Mask | None]:
+        kinds = {
+            text: next((kind for kind, pattern in _TRANSITIONS.items() if re.fullmatch(pattern, text)), None)
+            for text in set(texts)
+        }
+        is_plain = any(len(text) > 1 and kind in ("dew", "cloud") for text, kind in kinds.items())
+        if None in kinds.values() or not (is_plain or {"b", "d"} == set(kinds)):
+            return {}
+        of_rows = np.array([kinds[text] for text in texts])
+        if (other := np.flatnonzero(of_rows == "")).size:
+            self.table.notes.append(f"skipped {self.table.at(*other)}: no bubble, dew or cloud point")
+        return {kind: of_rows == kind for kind in _TRANSITIONS if kind and kind in of_rows}
 
     def _add_boundary(self, boundary: str, rows: Mask | None = None, *, beside_bubble_points: bool) -> None:
         """Beside both bubble and dew points, x belongs to the former and y to the latter."""

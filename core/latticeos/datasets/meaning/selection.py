@@ -14,15 +14,11 @@ from ..headers.header import FRACTIONS
 from ..layout import Column, Table
 from ..layout.filling import filled
 from ..mentions import Names, names_in_pair
+from .block_titles import RUN
 
 _System = tuple[str, ...]  # the names in a row
 _MAX_LISTED = 10
 _MAX_SEARCHED = 50  # distinct cells of a column, for names of substances
-# The title of one of several tables side by side that tells runs or sources apart, rather than substances.
-_RUN = re.compile(
-    r"(?i)|.*(?:\b(?:run|series|set|experiment|exp|trial|isotherm|isobar|table|ref|this work|literature|et al|"
-    r"(?:de|ad)?sorption|heating|cooling|continued)(?![a-z])|\b(?:19|20)\d\d\b).*"
-)
 
 
 def keep_wanted(tables: list[Table], wanted: Sequence[Substance], names: Names) -> tuple[list[Table], list[str]]:
@@ -67,7 +63,7 @@ def _drop_titles_that_name_nothing(tables: list[Table], names: Names) -> None:
 
 
 def _named_by(title: str, names: Names) -> str:
-    return " + ".join(names.among_words(title)) or ("" if _RUN.fullmatch(title) else title)
+    return " + ".join(names.among_words(title)) or ("" if RUN.fullmatch(title) else title)
 
 
 def _find_columns_of_names(table: Table, names: Names) -> None:
