@@ -32,6 +32,7 @@ _SPACED_CELL = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d
 _NEEDS_CARE = re.compile('["±\xa0\u2009\u202f]|\\+/-')
 _SEVERAL_NUMBERS = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?[ ,;|&]+[-+.\d].*")
 _LIKE_DATA = re.compile(r'^\W{0,20}\d|\d[\s,;|&"]{1,40}-?\d')
+_DITTO = re.compile(r'^"(?=\t[^"]*\d[^"]*$)')  # which opens no quoted cell
 _TORN = re.compile(r"\d[\t;|, ]+[-\d]|\d[,;]$|^[,;]")
 
 
@@ -84,6 +85,8 @@ def _outline(lines: list[str]) -> tuple[list[str], int]:
 
 
 def _grid(lines: list[str], delimiter: str) -> Grid:
+    if delimiter == "\t":
+        lines = [_DITTO.sub("\u3003", line) if line.startswith('"\t') else line for line in lines]
     rows = []
     for number, line in _records(lines, delimiter):
         cells: list[Cell] = [*split(line, delimiter)]

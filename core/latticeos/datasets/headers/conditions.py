@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...units import plain_text
+from ..components import is_polymer_name
 
 
 class Condition(NamedTuple):
@@ -31,10 +32,10 @@ _LINE = re.compile(
     r"\s*(?:[(\[]?(?P<unit>[°a-zA-Z][^\d\s)\]]*(?: [a-zA-Z]{1,10})?)[)\]]?)?"
 )
 _FRACTION = re.compile(
-    rf"(?<![\w(])(?P<name>[xyw](?:_?\d|_[A-Za-z]\w*|\([\w -]+\)))\s*=\s*"
+    rf"(?<![\w(])(?P<name>[xyw](?:_?\d|_[A-Za-z]\w*|\([\w -]+\))|x(?= ?= ?0[.,]))\s*=\s*"
     rf"(?P<value>{_NUMBER})\s*(?P<unit>(?:wt|mol) ?%|%)?"
 )
-_PHASE = re.compile(r"(?i)(liquid|vapou?r|gas|solid|supercritical|melt|glass)( phase)?:?")
+_PHASE = re.compile(r"(?i)(?:saturated |sat\. )?(liquid|vapou?r|gas|solid|supercritical|melt|glass)( phase)?:?")
 # A state among other words. Its unit must be a common one.
 _STATE = re.compile(
     rf"(?<![^\W_])(?:(?P<label>{_LABEL})[\s_]*[=:]?[\s_]*)?(?<![.^])\(?(?P<value>{_NUMBER})"
@@ -56,8 +57,13 @@ _ANOTHER_STATE = re.compile(
     r"interval|lab|room|ambient|max\w*|min\w*|t_?[gmcb]|p_?c|m_?[wn])(?![a-z])[^;,)]*$|"
     r"^\W*(?:atmospheric|barometric)\s*$|=\s*$|(?<![\w.])\d+[.,]?\d*\s*[a-z]\w*/\S+\s+(?:at|@)\s*$"
 )
+# What shows it after the number: "d(20 °C) = 0.66", "5 bar gauge", "70 MPa cell".
+_DESCRIBES_A_THING = re.compile(
+    r"(?i)\)\s*=|\s*(?:\(g\)|\(?(?:gau?ge|cell|sensor|transducer|autoclave|pump|vessel|range|rated|grade)\b)"
+)
+_TOLERANCE = re.compile(rf"(?<=[CKFar])\s*(?:±|\+/-)\s*{_NUMBER}\s*(?:{_TEMPERATURE}|{_PRESSURE})(?![a-z])")
 _NUMBERED = re.compile(r"(?i)(?<![a-z])(?:fig(?:ure)?|table|sheet|run|sample|no)\.?[ _]*\d[CFK]$")  # "Fig 2C"
-_INTRODUCTION = re.compile(r"(?i)(?:\b(?:at|and|isotherm\w*|isobar\w*)|[@,;:(\[-])\s*$")
+_INTRODUCTION = re.compile(r"(?i)(?:\b(?:at|at atmospheric|and|isotherm\w*|isobar\w*)|[@,;:(\[-])\s*$")
 _SHORT_TEXT = 6  # words, in which a state needs no "at" before it
 
 
@@ -65,7 +71,7 @@ def stated_by_line(text: str) -> list[Condition]:
     """What a line sets that holds nothing but "T = 300 K", "p/MPa = 0.1, x1 = 0.2" or "Liquid"."""
     if len(text) > 80:
         return []
-    text = re.sub(r"(?i)^[#\s]*(?:isotherm|isobar|at)?[:\s]*", "", plain_text(text).strip('",;|\t '))
+    text = re.sub(r"(?i)^[#\s]*(?:isotherm|isobar|at)?[:\s]*", "", plain_text(text).strip('",;|\t ').rstrip("*†"))
     found = []
     for part in re.split(r"\s*(?:[,;]\s|;|,(?=[a-zA-Z]+\d?\s*=)|\band\b)\s*", text):
         match = _LINE.fullmatch(part)
@@ -97,6 +103,7 @@ def take_states(text: str) -> tuple[list[Condition], str]:
     """
     text = plain_text(text[:_MAX_TEXT])
     text = _GROUPED_PRESSURE.sub(r"\1\2", text)
+    text = _TOLERANCE.sub("", text)
     found: dict[Condition, list[re.Match[str]]] = {}
     doubtful = set()
     for condition, match in _states_in(text):
@@ -104,6 +111,8 @@ def take_states(text: str) -> tuple[list[Condition], str]:
         is_grouped_digits = re.search(r"(?<![\w.])\d{1,3} $", before) and re.match(r"\d{3}(?!\d)", match[0])
         is_listed = re.match(r"(?i)\s*(?:,|,?\s*and|;)\s*[\d.]+(?![\d.]*\s*[a-z°])", text[match.end() :])
         if _ANOTHER_STATE.search(before) or _NUMBERED.search(text[: match.end()]):
+            continue
+        if _DESCRIBES_A_THING.match(text, match.end()) or _may_be_a_name(text, match):
             continue
         is_labelled = "=" in match[0]
         is_range = _RANGE_BEFORE.search(before) and not (is_labelled and not re.search(r"[a-z]\s*$", before))
@@ -116,6 +125,15 @@ def take_states(text: str) -> tuple[list[Condition], str]:
     for match in sorted((match for each in kept for match in found[each]), key=re.Match.start, reverse=True):
         text = _without(text, match)
     return kept, text.strip(" _,;:-")
+
+
+def _may_be_a_name(text: str, state: re.Match[str]) -> bool:
+    """As are the molar mass in "PS 100K" and the model in "DMA 4500 PA"."""
+    before = text[: state.start()]
+    if re.search(r"(?i)(?:\bat|@)\s*$", before):
+        return False
+    has_polymer = any(map(is_polymer_name, re.findall(r"[^\W_]+", before)))
+    return bool(re.fullmatch(r"\d+ ?PA", state[0]) or (has_polymer and re.fullmatch(r"\(?\d+K", state[0])))
 
 
 def _states_in(text: str) -> Iterator[tuple[Condition, re.Match[str]]]:

@@ -11,6 +11,8 @@ from .header import Header, Rank
 from .spelling import CALCULATED, LIQUID, MEASURED, VAPOR, words_of
 
 NOT_MEASURED = "calculated, not measured"
+ANOTHER_PROPERTY = "a deviation or another property"
+GAUGE = "a gauge pressure: add the ambient pressure to the values"
 
 _SATURATED = "saturation|saturated|satd|sat"
 _BOUNDARY = "bubble|bub|dew|cloud"
@@ -57,7 +59,7 @@ class NameReader:
         if any(re.fullmatch(f"(?:rho|p|t|v)?(?:{CALCULATED})", word) for word in words):
             return [Header(name, problem=NOT_MEASURED)]
         if self._is_a_difference(name):
-            return [Header(name, problem="a deviation or another property")]
+            return [Header(name, problem=ANOTHER_PROPERTY)]
         if partial := self._partly_known(name, words):
             return partial
         if re.fullmatch(r"\d+(rho|p|v|density)", "".join(words)):
@@ -102,7 +104,7 @@ class NameReader:
             # Which words make another property of a plugin's, as "bulk" does of a viscosity, is not known here.
             may_be_other = role in self._of_plugins and not _only_describe(others[role])
             if any(map(_OTHER.fullmatch, others[role])) or words[0].isdigit() or may_be_other:
-                found.append(Header(name, problem="a deviation or another property"))
+                found.append(Header(name, problem=ANOTHER_PROPERTY))
             else:
                 found.append(_qualified(Header(name, role), others[role]))
         return found
@@ -141,10 +143,10 @@ def _qualified(header: Header, qualifiers: list[str]) -> Header:
     if role == "density" and boundary in ("bubble", "dew"):
         return attrs.evolve(header, side="liquid" if boundary == "bubble" else "vapor")
     if role == "P" and has("g|gauge|gage"):
-        return Header(header.name, problem="a gauge pressure: add the ambient pressure to the values")
+        return Header(header.name, problem=GAUGE)
     is_transition = (role == "T" and has("g|m|f|melt")) or (role == "P" and has("m|melt"))
     if (is_liquid and is_vapor) or is_transition or (boundary == "dew" and role not in ("T", "P")):
-        return Header(header.name, problem="another property")
+        return Header(header.name, problem=ANOTHER_PROPERTY)
     header = attrs.evolve(header, rank=Rank.MEASURED if has(MEASURED) else header.rank, saturated=is_saturated)
     if role == "P" and boundary in ("", "bubble") and (is_saturated or has("vapou?r|vap|v")):
         return attrs.evolve(header, role="vapor_pressure")

@@ -28,6 +28,7 @@ def cleaned(text: str) -> str:
     """A header without the markup of LaTeX or Markdown, and without a footnote's mark."""
     text = " ".join(_MARKUP.sub("", plain_text(text[:MAX_HEADER])).replace("\u2032", "'").split())
     text = text.replace("\u03c1''", "rho_v").replace("\u03c1'", "rho_l")
+    text = re.sub(r"^(\w+)(?:,m)?,E\b", r"\1 E", text)  # an excess property, whose comma starts no unit
     text = _STANDARD_STATE.sub(r"\g<1>0", text)
     if not re.fullmatch(r"[xw]_?\d?'+", text):  # primes tell two phases apart
         text = text.strip("#' ")

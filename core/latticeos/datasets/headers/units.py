@@ -107,6 +107,8 @@ def _swelling(text: str) -> Unit | None:
 def _solubility(text: str) -> Unit | None:
     if match := re.fullmatch(rf"(mg|g|kg){_OF_WHAT}/(100)?(g|kg){_OF_WHAT}", text):
         return Unit("kg/kg", _GRAMS[match[1]] / _GRAMS[match[3]] / float(match[2] or 1))
+    if match := re.fullmatch(rf"(mg|g|kg){_OF_WHAT}/(100)?(g|kg)(?:of)?(?:solution|mixture|total)", text):
+        return Unit("kg/kg", _GRAMS[match[1]] / _GRAMS[match[3]] / float(match[2] or 1), form=PER_TOTAL_MASS)
     if match := re.fullmatch(rf"(?:(?:cm3|cc|ml)stp|scc){_OF_WHAT}/(cm3|cc|ml|g){_OF_WHAT}", text):
         return Unit("mol/kg", 1e3 / _STP_VOLUME) if match[1] == "g" else Unit(STP_RATIO)
     if re.fullmatch(rf"mol/kg{_OF_WHAT}|mmol/g{_OF_WHAT}", text):

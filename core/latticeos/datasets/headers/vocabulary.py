@@ -10,7 +10,7 @@ from ...quantities import CONDITIONS, Quantity
 from .conditions import Condition, take_states
 from .fractions import fraction_header
 from .header import FRACTIONS, Header, Rank
-from .names import NameReader
+from .names import GAUGE, NameReader
 from .spelling import LIQUID, VAPOR, cleaned, splits, words_of
 from .units import PER_TOTAL_MASS, POWER_OF_TEN, Unit, factor_of, find_unit, is_gauge
 from .unusable import unusable_kind
@@ -63,7 +63,7 @@ class Vocabulary:
         if not text:
             return "has no unit"
         if is_gauge(text):
-            return "is a gauge pressure: add the ambient pressure to the values"
+            return f"is {GAUGE}"
         kind = self.kind_of(role)
         noun = {"T": "temperature", "P": "pressure"}.get(kind, kind.replace("_", " "))
         return f"has the unit {text!r}, which is not known as one of {noun}"

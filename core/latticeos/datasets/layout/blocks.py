@@ -92,7 +92,7 @@ def _disagree(table: Table, groups: list[list[Column]]) -> bool:
 
 
 def _differ(first: Column, second: Column, mark: str) -> bool:
-    ours, theirs = _rough_values(first, mark), _rough_values(second, mark)
+    ours, theirs = rough_values(first, mark), rough_values(second, mark)
     both = np.isfinite(ours) & np.isfinite(theirs)
     if not both.any():
         return not (first.is_empty or second.is_empty)
@@ -103,7 +103,7 @@ def _differ(first: Column, second: Column, mark: str) -> bool:
     return bool(is_one_basis and (np.abs(ours - theirs) > allowed)[both].any())
 
 
-def _rough_values(column: Column, mark: str) -> Floats:
+def rough_values(column: Column, mark: str) -> Floats:
     cells = np.array([value_of(read_number(cell), mark) for cell in column.cells])
     with np.errstate(all="ignore"):
         return column.header.unit.apply(cells, cells)[0] if column.header.unit else cells

@@ -24,6 +24,16 @@ def fill_down(table: Table) -> None:
             table.notes.append(f"an empty cell under {column.name} was taken to repeat the value above it")
 
 
+def continue_from_the_left(table: Table, earlier: list[list[Column]]) -> None:
+    """In a folded table, the last block of rows goes on at the top of the next half. `earlier` are the other halves."""
+    for column in table.with_role("T", "P"):
+        namesakes = [other for half in earlier for other in half if other.header == column.header]
+        cells = [cell for other in namesakes for cell in other.cells]
+        written = [cell for cell in cells if cell != ""]
+        if column.cells[0] == "" and len(written) > 1 and 2 * len(written) <= len(cells) + 1:
+            column.cells = [written[-1], *column.cells[1:]]
+
+
 def filled(cells: list[Cell], marks: tuple[str, ...] = ("",)) -> list[Cell]:
     """The cells, with each that is one of the `marks` replaced by the one above."""
     result = cells[:1]

@@ -4,10 +4,13 @@ import itertools
 import re
 from collections.abc import Iterator
 
+import attrs
+
 from ...errors import InputError
 from ..cells.grid import BLANKS, Grid, Row, UnsavedFormula
 from ..cells.limits import MAX_TABLES
 from ..cells.numbers import read_number, with_unit
+from ..headers.conditions import take_states
 from ..headers.header import STATES, Header
 from ..headers.vocabulary import Vocabulary
 from .header_lines import COMMENT, SUMMARY, FoundHeader, HeaderFinder, spaced_headers
@@ -32,6 +35,7 @@ _CALCULATED_HEADING = re.compile(
     r"(?:calc|model|eos|fit|prediction|calculation|simulation)s?\W*(?:$|values|data|results|predictions?|curve)|"
     r"(?:values|data|results) (?:calculated|computed|predicted))"
 )
+_WITH_A_UNIT = re.compile(r"/|[(\[][^)\]]*(?:[^\W\d]|%)")
 _SPREADSHEET_ERRORS = ("#N/A", "#DIV", "#VALUE", UnsavedFormula.at(""))
 
 
@@ -56,6 +60,13 @@ def refuse_too_many_tables(outline: Grid, vocabulary: Vocabulary) -> None:
 
 def _calculated_values(line: Row) -> InputError:
     return InputError(f"line {line.line} ({text_of(line)[:60]!r}) starts calculated values; keep them in another file")
+
+
+def _other_states(line: Row) -> InputError:
+    return InputError(
+        f"line {line.line} ({text_of(line)[:60]!r}) may give the columns other states; "
+        "fill in its first cell, with the header of that column or with its value"
+    )
 
 
 class _Finder:
@@ -98,10 +109,14 @@ class _Finder:
             header = finder.split(self.text_lines[-_MAX_PREAMBLE:])
             if header.texts or not self.sections:
                 self._start_section(header)
+            elif self._is_amid_a_wide_table() and any(map(self._names_values, header.others)):
+                self._start_another_property()
             for line in header.others:
                 self._add_text(self.sections[-1], line)
             self.text_lines = []
         section = self.sections[-1]
+        if row.cells and row.cells[0] == "" and self._is_amid_a_wide_table():
+            self._refuse_new_states(row)
         if "=" in row.text and (heading := take_headings_from_data(row, len(section.rows))):
             section.headings.append(heading)
         section.rows.append(row)
@@ -111,9 +126,37 @@ class _Finder:
             raise InputError(f"there are more than {MAX_TABLES} tables, which is the limit; split the file")
         self.sections.append(Section(header.texts, self.delimiter, self.sheet, tuple(self.components), header.lines))
 
+    def _is_amid_a_wide_table(self) -> bool:
+        return bool(self.sections[-1].rows and self.sections[-1].states_of_columns)
+
+    def _names_values(self, line: Row) -> bool:
+        """Whether a line is like "u/(m s-1)" or "Compressibility (1/GPa)"."""
+        if line.text.startswith(COMMENT) or plain_heading(line, self.delimiter, 0):
+            return False
+        text = take_states(text_of(line))[1]
+        return "continued" not in text.lower() and bool(_WITH_A_UNIT.search(text) or self.vocabulary.read(text).role)
+
+    def _start_another_property(self) -> None:
+        """Journals list several properties under one line of states, each below its name."""
+        above = self.sections[-1]
+        states = above.states_of_columns
+        headers = [" and ".join(map(str, states.get(index, ()))) or text for index, text in enumerate(above.headers)]
+        self._start_section(FoundHeader(headers, [], []))
+        self.sections[-1].headings = [attrs.evolve(heading, row=0) for heading in above.headings if heading.placed]
+
+    def _refuse_new_states(self, line: Row) -> None:
+        """Refuse a line that is filled only under the states of a wide table."""
+        states = self.sections[-1].states_of_columns
+        filled = [index for index, cell in enumerate(line.cells) if cell != ""]
+        if min(states) > 0 and filled[0] >= min(states):
+            raise _other_states(line)
+
     def _add_text(self, section: Section, line: Row) -> None:
         at = len(section.rows)
         if heading := plain_heading(line, self.delimiter, at):
+            of_columns = {each.name for states in section.states_of_columns.values() for each in states}
+            if section.rows and of_columns & set(heading.names):
+                raise _other_states(line)
             section.headings.append(heading)
             return
         section.titles.append(text_of(line))

@@ -7,7 +7,7 @@ import attrs
 
 from ..cells.grid import Row
 from ..cells.numbers import Cell, decimal_marks, read_number
-from ..headers.conditions import Condition
+from ..headers.conditions import Condition, take_states
 
 _ROWS_FOR_DECIMAL_MARK = 300
 
@@ -62,6 +62,12 @@ class Section:
             return f"{noun} {lines[0]}"
         more = f" and {len(lines) - 5} more" if len(lines) > 5 else ""
         return f"{noun}s {', '.join(map(str, lines[:5]))}{more}"
+
+    @functools.cached_property
+    def states_of_columns(self) -> dict[int, list[Condition]]:
+        """By index, the states that head the columns of a wide table. It is empty for any other."""
+        states = {index: found for index, text in enumerate(self.headers) if (found := take_states(text)[0])}
+        return states if len({tuple(each) for each in states.values()}) > 1 else {}
 
     @functools.cached_property
     def decimal_marks(self) -> frozenset[str]:

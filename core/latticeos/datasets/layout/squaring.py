@@ -2,7 +2,7 @@
 
 from ...errors import InputError
 from ..cells.grid import BLANKS
-from ..cells.numbers import read_number, with_unit
+from ..cells.numbers import POINT, read_number, value_of, with_unit
 from ..headers.vocabulary import Vocabulary
 from .section import Section
 
@@ -20,6 +20,7 @@ def square(section: Section, vocabulary: Vocabulary) -> None:
         _restore_first_cells(section)
     if section.delimiter:
         _refuse_ragged_rows(section)
+    _refuse_a_state_without_its_name(section)
     widest = max(len(row.cells) for row in section.rows)
     section.headers += [""] * (widest - len(section.headers))
     for index in range(len(section.headers)):
@@ -57,6 +58,22 @@ def _refuse_ragged_rows(section: Section) -> None:
         if spills or (section.delimiter == BLANKS and count != width):
             remedy = _REMEDIES.get(section.delimiter, "give every column a header")
             raise InputError(f"{section.place([row.line])} has {count} cells where {width} are expected; {remedy}")
+
+
+def _refuse_a_state_without_its_name(section: Section) -> None:
+    """Under "T = 300 K", a lone 320 that is unlike the other numbers of its column may start the next isotherm."""
+    lone = [row for row in section.rows[:-1] if not any(cell != "" for cell in row.cells[1:])]
+    plain = [heading.placed[0].condition for heading in section.headings if heading.is_plain]
+    if not lone or not (stated := [each for each in plain if each.name in ("T", "P")]):
+        return
+    lone_lines = {row.line for row in lone}
+    others = [read_number(row.cells[0]) for row in section.rows if row.line not in lone_lines]
+    largest = max((value_of(number, POINT) for number in others if number), default=0.0)
+    for row in lone:
+        if value_of(read_number(row.cells[0]), POINT) > 2 * largest:
+            raise InputError(
+                f'{section.place([row.line])} holds one number; if it is a state, write it as "{stated[0]}"'
+            )
 
 
 def _move_unit_to_header(section: Section, index: int, vocabulary: Vocabulary) -> None:

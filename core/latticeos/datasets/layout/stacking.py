@@ -77,14 +77,12 @@ def _lend_to_states(parts: list[list[str]], units: list[str]) -> None:
     """The name of a wide table's values may stand under just one of its states."""
     states = [column for column, own in enumerate(parts) if any(map(bare_state, own))]
     named = [column for column in states if not all(map(bare_state, parts[column]))]
-    if len(named) != 1:
+    names = {tuple(part for part in parts[column] if not bare_state(part)) for column in named}
+    if len(names) != 1 or any(map(is_qualifier, name := names.pop())):
         return
-    (origin,) = named
-    name = [part for part in parts[origin] if not bare_state(part)]
-    for column in states:
-        if column != origin and not any(map(is_qualifier, name)):
-            parts[column] += name
-            units[column] = units[column] or units[origin]
+    for column in set(states) - set(named):
+        parts[column] += name
+        units[column] = units[column] or units[named[0]]
 
 
 def _merged_cells(line: list[str], below: list[str], vocabulary: Vocabulary) -> list[tuple[int, int]]:

@@ -1,9 +1,12 @@
 """A table from a block of columns, with a column for each state that the file or the user gives for many rows."""
 
+import contextlib
 import itertools
+import math
 import re
 
 import attrs
+import numpy as np
 
 from ...errors import InputError
 from ...units import parse_quantity
@@ -12,8 +15,8 @@ from ..cells.numbers import COMMA, POINT, Cell, is_ambiguous, read_number, value
 from ..headers.conditions import Condition, take_states
 from ..headers.header import FRACTIONS, SIDES, Header, Rank
 from ..headers.units import Unit
-from .blocks import Block
-from .filling import fill_down
+from .blocks import Block, rough_values
+from .filling import continue_from_the_left, fill_down
 from .headings import CAPTION
 from .section import Heading
 from .table import SATURATED_TITLE, Column, Table
@@ -24,20 +27,24 @@ _Stated = list[Condition | None]  # for each row
 
 def table_of_block(whole: Table, block: Block, blocks: list[Block]) -> Table:
     columns = sorted((attrs.evolve(column) for column in block.shared + block.own), key=lambda column: column.number)
-    table = attrs.evolve(whole, columns=columns, notes=[], is_wide=block.is_wide)
+    table = attrs.evolve(whole, columns=columns, notes=[], warnings=[], is_wide=block.is_wide)
     table.is_rearranged = len(blocks) > 1
     rows = list(range(len(table.lines)))
     if len(blocks) > 1 and not block.is_wide:  # one table may be longer than the next
         rows = [row for row in rows if any(column.cells[row] != "" for column in block.own)]
+    if not block.is_wide:
+        continue_from_the_left(table, [each.own for each in blocks[: blocks.index(block)]])
     fill_down(table)
     in_headers = {condition.name: condition for column in block.own for condition in column.conditions}
     in_sheet_name = {condition.name: condition for condition in states_of_sheet(table.section.sheet)[0]}
     in_headings = [name for heading in table.section.headings for name in heading.names]
     for name in dict.fromkeys([*table.constants, *in_headers, *in_headings, *in_sheet_name]):
         if _has_column_for(table, name):
+            if name == "T" and name in in_sheet_name:
+                _doubt_the_sheet_name(table, in_sheet_name[name])
             continue
         stated: _Stated = [in_headers[name]] * len(table.lines) if name in in_headers else []
-        stated = stated or _from_headings(table, name, block, blocks)
+        stated = stated or _from_headings_or_the_left(table, name, block, blocks)
         if name in in_sheet_name:
             stated = _with_sheet_name(table, stated, in_sheet_name[name])
         if column := _column(table, name, stated, rows, differs=name in in_headers or _is_positional(table, name)):
@@ -69,6 +76,19 @@ def _is_positional(table: Table, name: str) -> bool:
     )
 
 
+def _from_headings_or_the_left(table: Table, name: str, block: Block, blocks: list[Block]) -> _Stated:
+    """In a folded table, the last run of rows goes on at the top of the next half."""
+    stated = _from_headings(table, name, block, blocks)
+    place = blocks.index(block)
+    if stated[0] is not None or place == 0 or block.is_wide:
+        return stated
+    left = _from_headings_or_the_left(table, name, blocks[place - 1], blocks)
+    if len(set(left) - {None}) < 2:
+        return stated
+    unheaded = next((row for row, condition in enumerate(stated) if condition), len(stated))
+    return [left[-1]] * unheaded + stated[unheaded:]
+
+
 def _from_headings(table: Table, name: str, block: Block, blocks: list[Block]) -> _Stated:
     """What the lines above each row say. A plain line outranks a title, and titles that disagree say nothing."""
     stated: _Stated = []
@@ -98,6 +118,9 @@ def _for_block(
     if name == CAPTION and (len(placed) != len(blocks) or len(blocks) == 1 or block.is_wide):
         return []
     if not is_positional:
+        captions = [each.condition.value for each in heading.of(CAPTION)]
+        if placed and name != CAPTION and len(captions) == len(blocks) > 1 and not captions[0] and any(captions):
+            raise InputError(f'"{placed[0].condition}" heads only one of the tables side by side; head each likewise')
         return [each.condition for each in placed]
     if table.section.delimiter == BLANKS:
         return [placed[blocks.index(block)].condition] if len(placed) == len(blocks) else []
@@ -124,6 +147,16 @@ def _with_sheet_name(table: Table, stated: _Stated, condition: Condition) -> _St
     return stated
 
 
+def _doubt_the_sheet_name(table: Table, condition: Condition) -> None:
+    """Sheets are merged if they are named for states, but "110K" may be a molar mass."""
+    column = table.with_role("T")[0]
+    if not (condition.value.isdecimal() and condition.unit == "K" and column.header.unit):
+        return
+    in_column = rough_values(column, COMMA if table.section.decimal_marks == {COMMA} else POINT)
+    if not np.isclose(in_column, float(condition.value), rtol=0.05).any():
+        table.warnings.append(f"{table.section.sheet!r} is not the sheet's temperature; is it of another sample?")
+
+
 def _has_plain_line(table: Table, name: str) -> bool:
     return any(heading.is_plain and heading.of(name) for heading in table.section.headings)
 
@@ -134,6 +167,10 @@ def _column(table: Table, name: str, stated: _Stated, rows: list[int], differs: 
     if name in table.constants:
         if len(distinct) > 1 or (distinct and differs):
             raise InputError(f"one {name} was given for all rows, but the file gives its own; leave that option out")
+        for condition in distinct:
+            with contextlib.suppress(InputError):
+                if not math.isclose(_number(table, condition), table.constants[name], rel_tol=0.02):
+                    table.warnings.append(f"the {name} that was given for all rows replaces the file's {condition}")
         return _made(Header(name, name, _SI[name], Unit(_SI[name]), Rank.KNOWN), [table.constants[name]] * len(stated))
     if not distinct:
         return None

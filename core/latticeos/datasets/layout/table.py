@@ -74,6 +74,7 @@ class Table:
     constants: dict[str, float] = attrs.Factory(dict)
     decimal: str = ""
     notes: list[str] = attrs.Factory(list)
+    warnings: list[str] = attrs.Factory(list)
     is_wide: bool = False
     is_rearranged: bool = False
     is_single_phase: bool = False
@@ -95,7 +96,8 @@ class Table:
 
     def only_rows(self, rows: Sequence[int]) -> "Table":
         columns = [attrs.evolve(column, cells=[column.cells[row] for row in rows]) for column in self.columns]
-        return attrs.evolve(self, columns=columns, lines=[self.lines[row] for row in rows], notes=list(self.notes))
+        lines = [self.lines[row] for row in rows]
+        return attrs.evolve(self, columns=columns, lines=lines, notes=list(self.notes), warnings=list(self.warnings))
 
     def says(self, pattern: str) -> bool:
         """Whether a title holds this pattern, in any case."""

@@ -19,6 +19,8 @@ _UNIT_IN_TITLE = re.compile(
     r"\((?P<round>(?:[^()]|\([^()]*\))+)\)|\[(?P<square>[^\]]+)\]|"
     r"(?:/|\bin |, ?)\s*(?=(?P<loose>\([^()]*\)|[^\s,;]+(?: (?:[a-zA-Z]+\^?-\d|K\))){0,2}))"
 )
+# A difference, or a constant such as "of density 655 kg/m3".
+_NOT_THE_VALUES = re.compile(r"(?i)\b(?:change|increase|decrease|variation)s? (?:in|of)\b|\s[\d.,]+ ?[a-z]{1,4}\d?$")
 _WORDS_IN_A_NAME = 4
 
 
@@ -127,6 +129,8 @@ def _named_before(text: str, unit_text: str, vocabulary: Vocabulary) -> Header |
     """The longest run of words that names a quantity with this unit."""
     words = re.findall(r"[^\W\d][\w']*", text)[-20:]
     if any(len(word) > 1 and marks_another_property(word) for word in words_of(" ".join(words))):
+        return None
+    if _NOT_THE_VALUES.search(text):
         return None
     for size in range(_WORDS_IN_A_NAME, 0, -1):
         for start in range(len(words) - size + 1):

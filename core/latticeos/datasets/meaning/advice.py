@@ -12,12 +12,17 @@ from ...errors import InputError
 from ..cells.grid import UnsavedFormula
 from ..cells.numbers import POINT, read_number, value_of
 from ..checks.plausibility import DENSEST
+from ..headers.names import ANOTHER_PROPERTY, GAUGE
 from ..headers.roles import role_names
+from ..headers.spelling import words_of
+from ..headers.units import is_gauge
 from ..headers.vocabulary import SCALED
 from ..layout import Column, Table
 from ..layout.options import stated_units
 
 PLACEHOLDER = "UNIT stands for the unit of the file's numbers"
+# Partial pressures, fugacities, critical constants and apparent volumes.
+_LOOKALIKE = re.compile(r"p ?\d|f(?: ?\w+)?|[tp] ?c|v ?phi.*")
 _THINNEST = 1e-3  # kg/m3 or mol/m3; the median of a table of densities is above it
 
 
@@ -36,7 +41,9 @@ def naming(table: Table, role: str) -> str:
 
 
 def _states_a_unit_of(table: Table, column: Column, role: str) -> bool:
-    is_something_else = column.header.unusable or re.search("another|deviation|gauge", column.header.problem)
+    header = column.header
+    is_lookalike = _LOOKALIKE.fullmatch(" ".join(words_of(header.name)))
+    is_something_else = header.unusable or header.problem in (ANOTHER_PROPERTY, GAUGE) or is_lookalike
     return not is_something_else and any(table.vocabulary.unit(role, text) for text in stated_units(column.text))
 
 
@@ -47,8 +54,8 @@ def why_no_unit(table: Table, column: Column) -> str:
 
 def missing_units(table: Table, columns: list[Column]) -> InputError:
     causes = [why_no_unit(table, column) for column in columns]
-    if gauge := next((cause for cause in causes if "gauge" in cause), None):
-        return InputError(f"{gauge}, and state an absolute unit in the header")
+    if gauge := next((column for column in columns if is_gauge(column.header.unit_text)), None):
+        return InputError(f"{why_no_unit(table, gauge)}, and state an absolute unit in the header")
     options = " ".join(_unit_options(table, column) for column in columns)
     explained = f", where {PLACEHOLDER}" if "UNIT" in options else ""
     return InputError(f"{'; '.join(causes)}. State it in the header, or say {options}{explained}")
@@ -101,6 +108,8 @@ def nothing_to_read(table: Table, cause: str) -> NothingToRead:
     """The error for a table in which no quantity was recognised."""
     if kinds := unusable_kinds(table):
         return NothingToRead(kinds)
+    if gauge := next((column for column in table.spare() if column.header.problem == GAUGE), None):
+        return NothingToRead(f"{gauge.name} is {GAUGE}, and state an absolute unit in the header")
     if untitled := [column for column in table.columns if column.is_named_by_title and not column.header.role]:
         option = untitled[0].option("QUANTITY:UNIT")
         cause = f"no title says what the values under {untitled[0].name} are. Say it with {option}"

@@ -1,5 +1,6 @@
 """Which components a table of a mixture or of sorption names, in its headers, columns or titles."""
 
+import itertools
 import re
 
 from ...errors import InputError
@@ -20,6 +21,10 @@ _PAIR_TITLE = re.compile(
     r"(?i)(?:^|[:{]|.*\b(?:for|of|the|system|mixtures?)\b)\s*([^:{+]+?)\s*\(1\)\s*[+/-]\s*"
     r"([^+]+?)\s*(?:\(2\)|[;}]|, |\b(?:at|system|mixtures?)\b|$)"
 )
+_DEFINITION = re.compile(
+    r"\b[xyw]_?1?\b[ ,:=]*(?:and [xy]1? )?(?:is|are|denotes?)? ?"
+    r"(?:the )?(?:[\w-]+ )?(?:mole|mass|weight) fractions? of ([^;]+)"
+)
 _GAS_TITLE = re.compile(r"(?i)\b(?:solubility|sorption|uptake) of (.+?) in\b|^\W*(.+?) (?:solubility|sorption|in)\b")
 
 
@@ -31,6 +36,7 @@ def named_pair(table: Table, names: Names) -> Components:
     labels = [column.header.label for column in fractions]
     is_numbered = any(map(str.isdecimal, labels))
     by_header = list(dict.fromkeys(names.main_name(text) for text in labels if not _NOT_A_NAME.fullmatch(text)))
+    by_header = by_header or (_defined_in_text(table, names) if set(labels) <= {"", "1"} else [])
     first, second = _in_columns(table, names, is_numbered) or _listed(table) or _in_titles(table) or ("", "")
     if not by_header:
         return Components(first, second)
@@ -41,6 +47,17 @@ def named_pair(table: Table, names: Names) -> Components:
         return Components("polymer", others[0] if len(others) == 1 else "")
     others = [name for name in (*by_header[1:], first, second) if name and name != by_header[0]]
     return Components(by_header[0], others[0] if others else "")
+
+
+def _defined_in_text(table: Table, names: Names) -> list[str]:
+    """The component of a title or footnote such as "x is the mole fraction of heptane"."""
+    found = set()
+    for line in table.section.skipped:
+        if match := _DEFINITION.search(line.text[:500]):
+            words = match[1].split()
+            substances = (names.find(" ".join(words[:count])) for count in (3, 2, 1))
+            found |= {substance.name for substance in itertools.islice(filter(None, substances), 1)}
+    return list(found) if len(found) == 1 else []
 
 
 def _only_name(column: Column, names: Names) -> str:
@@ -109,6 +126,8 @@ def named_gas(table: Table, names: Names) -> Components:
         if match := _GAS_TITLE.search(plain_text(title[:200])):
             phrases.append(match[1] or match[2])
     gases = sorted({substance.name for substance in map(known_substance, filter(None, phrases)) if substance})
+    in_sheet_name = [name for name in names.among_words(table.section.sheet) if not names.is_polymer(name)]
+    gases = gases or (in_sheet_name if len(in_sheet_name) == 1 else [])
     if len(gases) > 1:
         raise InputError(f"the table names {' and '.join(gases)}; the sorption of one gas is read, so name only that")
     return Components(gas="".join(gases))

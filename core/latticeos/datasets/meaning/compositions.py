@@ -54,6 +54,11 @@ def _refuse_axes_of_a_figure(table: Table) -> None:
 
 def _settle_mass_fractions(table: Table) -> None:
     """A w may be a mixture's composition, or the solubility of a gas in a polymer. The other columns may show which."""
+    if any(header.boundary == "cloud" for header in table.headers):
+        for column in table.with_role("solubility"):
+            unit = table.vocabulary.unit("x", column.header.unit_text)
+            if unit and unit.si == MASS_FRACTION and "polymer" in column.text.lower() and not column.header.is_named:
+                column.header = attrs.evolve(column.header, role="x", unit=unit, label="polymer")
     undecided = [column for column in table.columns if column.header.as_fraction and column.header.unit is None]
     others = [column.header for column in table.columns if column not in undecided and not column.is_empty]
     if any(header.role in ("solubility", "swelling") for header in others):

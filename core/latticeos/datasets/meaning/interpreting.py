@@ -1,5 +1,6 @@
 """The points of one table, whatever its kind."""
 
+import re
 from collections import defaultdict
 
 import attrs
@@ -51,6 +52,7 @@ def interpret(table: Table, molar_mass: float | None, names: Names) -> Interpret
     try:
         with np.errstate(all="ignore"):
             _tell_enthalpies_apart(table)
+            _name_heat_capacities(table)
             settle_compositions(table)
             for part in split_at_the_dome(table):
                 _add(result, _points(part, molar_mass), names)
@@ -73,6 +75,14 @@ def _tell_enthalpies_apart(table: Table) -> None:
         for column in table.with_role("enthalpy_of_vaporization"):
             if "".join(words_of(column.header.name)) == "hvap" and not column.header.is_named:
                 column.header = Header(column.header.name, unusable=ENTHALPY)
+
+
+def _name_heat_capacities(table: Table) -> None:
+    """Only a title may say which heat capacity a column holds, as in the Dortmund Data Bank."""
+    for column in table.spare():
+        is_plain = re.fullmatch(r"(?i)(?:molar |specific )?heat capacity", column.header.name)
+        if is_plain and table.says(r"\bc_?p\b|isobaric heat|capacit\w+ at constant pressure"):
+            column.header = table.vocabulary.read(column.text.replace(column.header.name, "cp"))
 
 
 def _points(table: Table, molar_mass: float | None) -> Points:
@@ -108,8 +118,8 @@ def _add(result: Interpretation, points: Points, names: Names) -> None:
             table.notes.append(f"the first component is {first or f'the one mixed with {second}'}")
     elif any(series.quantity in SORPTION for series in points.series):
         result.components = named_gas(table, names)
-    result.notes += table.notes + points.warnings
-    result.warnings += points.warnings
+    result.notes += table.notes + table.warnings
+    result.warnings += table.warnings
     has_basic = any(series.row.is_basic for series in points.series)
     for column, fault in points.faults.items():
         result.notes.append(f"skipped {column.name}: {fault}")

@@ -13,12 +13,12 @@ from ..components import known_substance
 from ..headers.fractions import component_number
 from ..headers.header import FRACTIONS, SIDES, Header, Rank
 from ..headers.spelling import cleaned
-from ..headers.units import MOLE_FRACTION, PER_TOTAL_MASS
+from ..headers.units import MOLE_FRACTION, PER_TOTAL_MASS, is_gauge
 from ..layout import Column, Table
 from ..layout.blocks import SAME_TEMPERATURE, SAME_VALUE
 from ..layout.table import best_of
 from ..series import Floats
-from .advice import missing_units, unsaved_formulas, why_no_unit
+from .advice import missing_units, unsaved_formulas
 from .numbers import numbers_of
 
 _OTHER_PHASE = 1.3  # a ratio of two densities that is no scatter
@@ -92,7 +92,7 @@ def _require_units(table: Table, groups: dict[str, list[Column]], measured: Meas
     needed = []
     for key, column in lacking.items():
         header = column.header
-        is_unknown = header.unit_text and not header.problem and "gauge" not in why_no_unit(table, column)
+        is_unknown = header.unit_text and not header.problem and not is_gauge(header.unit_text)
         if is_extra(table, header) or (is_unknown and header.is_value and has_other_values and not header.is_named):
             measured.faults[column] = missing_units(table, [column])
             del groups[key]
@@ -171,6 +171,8 @@ def _settling(table: Table, rivals: list[Measurement]) -> str:
     """How to settle between rivals. Those that may be two phases are both to be named, and not chosen between."""
     role = rivals[0].header.role
     low, *_, high = ordered = sorted(rivals, key=lambda each: np.nanmedian(each.values))
+    if any(each.column.is_named_by_title for each in rivals):
+        return "Keep each set of values in a file of its own"
     is_pair = len(ordered) == 2 and low.unit == high.unit and not rivals[0].header.side
     if is_pair and role == "density" and np.nanmax(high.values / low.values) > _OTHER_PHASE:
         both = f"{high.column.option('liquid_density')} {low.column.option('vapor_density')}"

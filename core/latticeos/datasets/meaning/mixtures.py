@@ -15,7 +15,7 @@ from .advice import NothingToRead, naming, nothing_to_read, unusable_kinds
 from .block_titles import block_titles
 from .compositions import LLE_TITLE, TWO_LIQUIDS
 from .measurements import Measurement
-from .phases import phase_column, phases_in
+from .phases import named_phases, phase_column, phases_in
 from .points import Points, States
 
 _SOLID_TITLE = r"solid\W{1,3}liquid|\bSLE\b|liquidus|freezing|hydrate|solubility of (?:the )?solid"
@@ -187,6 +187,8 @@ class _MixtureTable:
         if self.x is None:
             if "bubble" in boundaries and "dew" not in boundaries:
                 raise InputError(f"bubble points need the liquid's composition; name it with {naming(self.table, 'x')}")
+            if self.table.says(r"solubilit") and not self.table.says(_VLE_TITLE):
+                self.table.warnings.append("its solubilities were read as dew points, which those of a solid are not")
             return {"bubble" if "dew" in boundaries else "dew": None}
         if self.y is None and "bubble" not in boundaries and not self.table.says(_VLE_TITLE):
             if is_titled_lle or self.table.says(r"cloud.point"):
@@ -204,6 +206,11 @@ class _MixtureTable:
             if not column.header.is_named and (kinds := self._kinds_in([str(cell).lower() for cell in column.cells])):
                 self.points.used.add(column)
                 return kinds
+        if self.y is None and not self.values and (of_phases := phase_column(self.table)):
+            phases = named_phases(of_phases)
+            if set(phases.tolist()) == {"liquid", "vapor"}:
+                self.points.used.add(of_phases)
+                return {"bubble": phases == "liquid", "dew": phases == "vapor"}
         titles = [title.lower() for title in block_titles(self.table)]
         words = {title: " ".join(re.findall(r"\b(?:bubble|dew|cloud)", title)) for title in set(titles)}
         if len(set(words.values())) < 2:

@@ -7,17 +7,19 @@ import numpy as np
 
 from ...errors import InputError
 from ...units import plain_text
-from ..cells.numbers import POINT, read_number, value_of
+from ..cells.numbers import POINT, Cell, read_number, value_of
 from ..headers.header import SIDES, Header
 from ..layout import Column, Table
+from ..series import Mask
 from .points import NOT_A_FLUID, Phases
 
+_NO_PHASE = "?"
 _PHASES = {
     "liquid": r"l|liq\.?|(?:sat(?:urated|\.)? |compressed |subcooled )?liquid|subcooled|melt|rubber|rubbery",
     "vapor": r"v|g|vap\.?|(?:sat(?:urated|\.)? |superheated )?(?:vapou?r|gas|steam)|superheated",
     "": r"|-+|sc|scf|fluid|super ?critical.*|undefined|unknown|n/?a",
     NOT_A_FLUID: (
-        r"s|solid|crystal.*|ice|glass|glassy|two ?-?phase|2 ?-?phase|l ?[+/-] ?v|"
+        r"s|solid|crystal.*|ice|glass|glassy|ideal gas|two ?-?phase|2 ?-?phase|l ?[+/-] ?v|"
         r"liquid ?(?:and|[+/-]) ?vapou?r|vapou?r ?(?:and|[+/-]) ?liquid"
     ),
 }
@@ -28,22 +30,31 @@ def phase_column(table: Table) -> Column | None:
     return next((column for column in columns if column.header.is_named), columns[0] if columns else None)
 
 
-def phases_in(table: Table, column: Column) -> Phases:
+def named_phases(column: Column) -> Phases:
+    """The phase of each row, or _NO_PHASE."""
     meanings = {}
-    for cell in dict.fromkeys(column.cells):
+    for cell in set(column.cells):
         text = plain_text(str(cell)).lower().replace("_", " ").rstrip(".")
-        meanings[cell] = next((phase for phase, pattern in _PHASES.items() if re.fullmatch(pattern, text)), None)
-        if meanings[cell] is None:
-            has_no_phases = not any(_names_a_phase(str(other)) for other in column.cells)
-            raise InputError(
-                f"{table.at(column.cells.index(cell))}: {str(cell)[:40]!r} is not a phase; write liquid, vapor, "
-                "supercritical or solid" + (f", or say {column.option('skip')}" if has_no_phases else "")
-            )
+        meanings[cell] = next((phase for phase, pattern in _PHASES.items() if re.fullmatch(pattern, text)), _NO_PHASE)
     return np.array([meanings[cell] for cell in column.cells], dtype="U6")
 
 
-def _names_a_phase(text: str) -> bool:
-    return any(re.fullmatch(pattern, text.lower()) for phase, pattern in _PHASES.items() if phase)
+def phases_in(table: Table, column: Column) -> Phases:
+    phases = named_phases(column)
+    if (phases == _NO_PHASE).any():
+        row = int((phases == _NO_PHASE).argmax())
+        has_no_phases = set(phases.tolist()) <= {"", _NO_PHASE}
+        raise InputError(
+            f"{table.at(row)}: {str(column.cells[row])[:40]!r} is not a phase; write liquid, vapor, "
+            "supercritical or solid" + (f", or say {column.option('skip')}" if has_no_phases else "")
+        )
+    return phases
+
+
+def solid_rows(table: Table) -> Mask:
+    column = phase_column(table)
+    cells = column.cells if column else [""] * len(table.lines)
+    return np.array([bool(re.fullmatch(r"(?i)solid|crystal.*|ice", str(cell))) for cell in cells])
 
 
 def split_at_the_dome(table: Table) -> list[Table]:
@@ -92,12 +103,24 @@ def _without_two_phase_rows(table: Table) -> Table:
     """The density of liquid and vapour together is no state of a fluid."""
     qualities = [column for column in table.with_role("quality") if re.search(r"[(\[/]|(?i:vapo)", column.text)]
     wet = [row for row in range(len(table.lines)) if qualities and 0 < _number(qualities[0], row) < 1]
-    if not wet or any(header.side for header in table.headers):
+    if any(header.side for header in table.headers):
+        return table
+    if qualities and not phase_column(table):
+        _add_phases_of_boundaries(table, qualities[0])
+    if not wet:
         return table
     dry = table.only_rows(sorted(set(range(len(table.lines))) - set(wet)))
     dry.notes.append(f"skipped {table.at(*wet)}: liquid and vapour together")
     dry.is_single_phase = True
     return dry
+
+
+def _add_phases_of_boundaries(table: Table, quality: Column) -> None:
+    """Where an isobar crosses the saturation curve, only the quality tells the two rows apart."""
+    sides = {0.0: "liquid", 1.0: "vapor"}
+    cells: list[Cell] = [sides.get(_number(quality, row), "") for row in range(len(table.lines))]
+    if set(cells) == {"", *SIDES}:
+        table.columns.append(Column(0, "phase", Header("phase", "phase"), cells))
 
 
 def _is_a_fraction(column: Column, row: int) -> bool:

@@ -54,7 +54,6 @@ class Points:
         self.series: list[Series] = []
         self.named: set[str] = set()
         self.used: set[Column] = set()
-        self.warnings: list[str] = []
         self.is_turned = False  # the fractions are now those of the component that the headers do not name
 
     @property

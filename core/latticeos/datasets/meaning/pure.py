@@ -5,16 +5,19 @@ import numpy as np
 
 from ...errors import InputError
 from ...quantities import MOLAR_DENSITY
+from ..cells.numbers import Cell
 from ..checks.saturation import follows_saturation, saturated_branch
 from ..headers.header import SIDES
 from ..layout.table import SATURATED_TITLE
+from ..series import Mask
 from .advice import NothingToRead, nothing_to_read
 from .measurements import Measurement
-from .phases import phase_column, phases_in
-from .points import Phases, Points, States
+from .phases import phase_column, phases_in, solid_rows
+from .points import NOT_A_FLUID, Phases, Points, States
 
 _CONSTANT_DENSITY = 2e-3  # the relative scatter within which densities are those of an isochore
 
+_SOLID_CURVE = r"\bhydrate|sublimation|melting (?:curve|line|press)"
 _SATURATED_PHASES = {"liquid": r"saturated.liquid", "vapor": r"saturated.(?:vapou?r(?!.press)|steam)"}
 
 
@@ -43,13 +46,15 @@ class _PureTable:
         self.is_saturated = False
 
     def read(self) -> None:
+        self._refuse_what_the_title_rules_out()
         self.is_saturated = not self.table.is_single_phase and self._decide_if_saturated()
         if self.is_saturated and self.P and "vapor_pressure" not in self.basic:
             self.basic = {"vapor_pressure": self.P} | self.basic
         self.points.attach_uncertainties([*self.basic.values(), *self.extras])
         for key, value in self.basic.items():
             if key == "vapor_pressure":
-                self.points.add(key, value, States(self.T, P=value))
+                phases = np.where(solid_rows(self.table), NOT_A_FLUID, "")
+                self.points.add(key, value, States(self.T, P=value, phases=phases, rows=self._unrepeated_rows(value)))
             elif value.header.role == "density":
                 self._add_density(value)
             else:
@@ -57,6 +62,26 @@ class _PureTable:
         for value in self.extras:
             with self.points.tolerating(value):
                 self._add_property(value)
+
+    def _unrepeated_rows(self, pressure: Measurement) -> Mask:
+        """A block of the saturated vapour repeats the vapour pressures of the liquid's block."""
+        column = phase_column(self.table)
+        if column is None or column.number:
+            return np.ones(len(pressure.values), dtype=bool)
+        states = list(zip(self.T.values.tolist(), pressure.values.tolist(), strict=True))
+        phase_of: dict[tuple[float, float], Cell] = {}
+        return np.array(
+            [phase_of.setdefault(state, cell) == cell for state, cell in zip(states, column.cells, strict=True)]
+        )
+
+    def _refuse_what_the_title_rules_out(self) -> None:
+        if any(each.header.is_named and each.header.is_value for each in self.points.found.values()):
+            return
+        roles = {each.header.role for each in self.points.values.values()}
+        if roles and roles <= {"cp", "cv"} and self.table.says(r"ideal.gas.(?:\w+ ){0,2}(?:heat|c_?[pv]|propert)"):
+            raise NothingToRead("its title says that it holds heat capacities of the ideal gas, which cannot be used")
+        if not roles and self.table.says(_SOLID_CURVE) and not self.table.says(SATURATED_TITLE):
+            raise NothingToRead("its title says that it holds equilibria with a solid, which cannot be used")
 
     @property
     def _headers_say_saturated(self) -> bool:
@@ -121,7 +146,7 @@ class _PureTable:
         if not any(map(self._takes_density, self.extras)):
             raise lacks_pressure
         if all(len(np.unique(each.values)) > len(each.values) / 2 for each in (density, self.T)):
-            self.points.warnings.append(f"the densities only fix the states. To be fitted too, {lacks_pressure}")
+            self.table.warnings.append(f"the densities only fix the states. To be fitted too, {lacks_pressure}")
 
     def _if_saturated(self, value: Measurement) -> str:
         """The options for a value without a pressure, unless the rows have phases of their own."""

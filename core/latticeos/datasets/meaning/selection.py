@@ -11,18 +11,25 @@ from ...models.substance import Substance, name_key
 from ..cells.numbers import read_number
 from ..components import is_polymer_name
 from ..headers.header import FRACTIONS
+from ..headers.names import NOT_MEASURED
+from ..headers.spelling import CALCULATED, words_of
 from ..layout import Column, Table
 from ..layout.filling import filled
 from ..mentions import Names, names_in_pair
 from .block_titles import RUN
 
 _System = tuple[str, ...]  # the names in a row
+_MODEL = re.compile(rf"{CALCULATED}|\w*saft|robinson|srk|lacombe")
 _MAX_LISTED = 10
 _MAX_SEARCHED = 50  # distinct cells of a column, for names of substances
 
 
 def keep_wanted(tables: list[Table], wanted: Sequence[Substance], names: Names) -> tuple[list[Table], list[str]]:
     """The tables less the rows of other substances, and notes. `wanted` is no substance, one, or those of a mixture."""
+    calculated = [table for table in tables if _is_titled_calculated(table)]
+    if 0 < len(calculated) < len(tables):
+        kept, notes = keep_wanted([table for table in tables if not _is_titled_calculated(table)], wanted, names)
+        return kept, [f"skipped a table beside another: {NOT_MEASURED}", *notes]
     _drop_titles_that_name_nothing(tables, names)
     for table in tables:
         _find_columns_of_names(table, names)
@@ -45,6 +52,11 @@ def keep_wanted(tables: list[Table], wanted: Sequence[Substance], names: Names) 
 
 def names_in_rows(tables: list[Table], names: Names) -> set[str]:
     return {name for table in tables for system in set(_systems(table, names)) for name in system}
+
+
+def _is_titled_calculated(table: Table) -> bool:
+    titles = [str(column.cells[0]) for column in table.with_role("substance") if not column.number]
+    return any(_MODEL.fullmatch(word) for title in titles for word in words_of(title))
 
 
 def _drop_titles_that_name_nothing(tables: list[Table], names: Names) -> None:
