@@ -40,7 +40,7 @@ _REWRITES = [
     (r"(?i)(?:°|\bdeg(?:rees?)?\.?|\bo(?=C\b))[\s_]*(c|f|k|r)(?:elsius|ahrenheit|elvin|ankine)?\b", r"deg\1"),
     (r"(?i)\b(mm|cm|in)\.?\s+hg\b", r"\1Hg"),
     (r"(?i)\b(g|lb)[- ]?mole?\b", r"\1mol"),
-    (r"(?i)\bkg-mole?\b", "kmol"),
+    (r"(?i)\bkg-?mole?\b", "kmol"),
     (r"(?i)(?<=[^\W\d])-(?=[^\W\d])|(?<=[^\W\d]\d)-(?=[^\W\d])", " "),  # kJ/kg-K
     (r"(?i)\b(?:cu|cubic)\.? ?(ft|in|feet|foot|inch)\b\.?", r"\1^3"),
     (r"(?i)\b(?:sq|square)\.? ?(ft|in|feet|foot|inch)\b\.?", r"\1^2"),
@@ -65,6 +65,11 @@ _SPELLINGS = {
     **{name.lower(): name for name in ("Pa", "hPa", "kPa", "MPa", "GPa", "mmHg", "cmHg", "inHg", "J", "kJ", "Btu")},
     **{name: name for name in ("bar", "kbar", "atm", "psi", "torr", "kg", "mol", "kmol", "cm", "dm", "l", "ml", "cc")},
 }
+
+
+def is_gauge(unit: str) -> bool:
+    """Whether it is that of a pressure above the ambient one, as psig is."""
+    return bool(_GAUGE.search(plain_text(unit)))
 
 
 def plain_text(text: str) -> str:
@@ -183,7 +188,7 @@ def _powers(unit: str, loose: bool) -> dict[str, float]:
     if len(unit) > MAX_LENGTH:
         raise malformed
     text = plain_text(unit)
-    if _GAUGE.search(text):
+    if is_gauge(unit):
         raise InputError(f"{unit} is a gauge pressure; add the ambient pressure to make it absolute")
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)

@@ -25,6 +25,7 @@ def rows(data):
         ("Cp (J/mol/K)", 195, "cp", 195),
         ("c_p / kJ/(kg K)", 2, "cp", 200),
         ("Molar Heat Capacity (cP) [J/mol*K]", 195, "cp", 195),
+        ("Cp (kJ/kgmole-C)", 195, "cp", 195),
         ("speed of sound (km/s)", 1.1, "speed_of_sound", 1100),
         ("u/(m·s-1)", 1100, "speed_of_sound", 1100),
         ("w (m/s)", 1100, "speed_of_sound", 1100),

@@ -1,6 +1,6 @@
 """Series from arrays in SI."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import InputError, unknown_name
 from ..plugin_api.registry import Registry
 from ..quantities import BUILT_IN, CONDITIONS, FRACTIONS, MASS_DENSITY, Quantity, quantities_in
-from .series import Mask, Series, floats
+from .checks.points import faults_of
+from .series import Series, floats
 
 _MASS_BASIS = {
     "mass_density": "density",
@@ -77,7 +78,7 @@ def _series(name: str, row: Quantity, arrays: Mapping[str, Any], uncertainty: An
     optional = row.name == "density" and "x" in state
     series = Series(row.name, value=value, unit=unit, uncertainty=uncertainty, optional=optional, row=row, **state)
     given = ~np.isnan(series.value)
-    for message, fault in _faults(name, series):
+    for message, fault in faults_of(series, name):
         if (fault & given).any():
             raise InputError(f"{message}; see index {np.argmax(fault & given)}")
     series = series[given]
@@ -102,27 +103,3 @@ def _compositions(name: str, given: Any, state: Mapping[str, Any]) -> dict[str, 
     if not lacking or any(by_mass in state for by_mass in FRACTIONS.values()):
         raise InputError(f"give the fractions in the two phases as x and y, or x_mass and y_mass, with {name}=True")
     return {lacking[0]: values}
-
-
-def _faults(name: str, series: Series) -> Iterator[tuple[str, Mask]]:
-    row = series.row
-
-    def lacks(condition: str) -> Mask:
-        return np.asarray(~series.states(condition) & (condition in row.needs))
-
-    if row.is_signed or set(row.repeats) & set(FRACTIONS):
-        yield f"{name} must be finite", np.isinf(series.value)
-    else:
-        yield f"{name} must be positive and finite", np.isinf(series.value) | (series.value <= 0)
-    yield "T must be positive and finite", (series.T <= 0) | np.isinf(series.T) | lacks("T")
-    yield "P must be finite and not negative", (series.P < 0) | np.isinf(series.P) | lacks("P")
-    yield "rho must be positive and finite", (series.rho <= 0) | np.isinf(series.rho)
-    for by_mole, by_mass in FRACTIONS.items():
-        for key in (by_mass, by_mole):
-            yield f"{key} must lie between 0 and 1", (getattr(series, key) < 0) | (getattr(series, key) > 1)
-        yield f"{by_mole} must lie between 0 and 1", lacks(by_mole)
-    yield "uncertainty must be positive", series.uncertainty <= 0
-    if row.needs_one_of:
-        *others, last = ("a saturated phase" if key == "phase" else key for key in row.needs_one_of)
-        is_stated = np.any([series.states(key) for key in row.needs_one_of], axis=0)
-        yield f"{name} needs {', '.join(others)} or {last}", ~is_stated

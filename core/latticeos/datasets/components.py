@@ -14,6 +14,7 @@ _POLYMER_NAME = re.compile(
     r"(?i:poly|nylon).*|(?!P[VT]T?X?Y?$|PXY$)(?:[ais]-?)?P(?:\d?[A-Z]{1,4}|V(?:Ac|dF|dC)|[A-Z]{1,3}-?\d+)|"
     r"[A-Z]{1,4}(?:PE|PP|PS)|EVA|EVOH|SAN|ABS|SBR|NBR|TPU"
 )
+_PLUS = re.compile(r"\s*(?<![(\[])\+(?![)\]])\s*")  # the one in (+)-limonene is part of the name
 _LIGHTEST_POLYMER = 1.0  # kg/mol
 
 
@@ -71,6 +72,12 @@ def known_substance(name: str) -> Substance | None:
         return builtin_substance(name)
     except InputError:  # the formula of several isomers
         return None
+
+
+def split_at_plus(text: str) -> list[str]:
+    """The names in "A + B". A single name gives itself."""
+    parts = _PLUS.split(text.strip())
+    return parts if all(parts) else [text]
 
 
 def is_polymer_name(name: str) -> bool:

@@ -10,7 +10,7 @@ from ..catalog.names import NameIndex
 from ..catalog.store import Store
 from ..errors import InputError
 from ..models.substance import Substance, name_key
-from .components import is_polymer_name, known_substance
+from .components import is_polymer_name, known_substance, split_at_plus
 
 if TYPE_CHECKING:
     from ..plugin_api.registry import Registry
@@ -19,7 +19,6 @@ _INTRODUCED = re.compile(
     r"(?i)\b(?:species|fluid|compound|substance|component|name|(?:data|properties|pressures?|density|densities|table)"
     r" (?:of|for))\b\s*[=:]?\s*(?:pure |liquid |saturated )*([^\];=]{2,60})"
 )
-_PLUS = re.compile(r"(?<![(\[])\s*\+\s*(?![)\]])")  # the one in (+)-limonene is part of the name
 _LONGEST_NAME = 60
 
 
@@ -96,8 +95,8 @@ def names_in_pair(text: str, names: Names) -> list[str]:
     """The main names in "A + B". Other marks part them only if both are known. A single name gives itself."""
     if names.find(text):
         return [names.main_name(text)]
-    parts = _PLUS.split(re.sub(r"\s*\([12]\)", "", text))
-    if len(parts) > 1 and all(parts):
+    parts = split_at_plus(re.sub(r"\s*\([12]\)", "", text))
+    if len(parts) > 1:
         return [names.main_name(part) for part in parts]
     for mark in re.finditer(r"\s*(?:[/_;-]| in | and )\s*", text):
         halves = text[: mark.start()], text[mark.end() :]

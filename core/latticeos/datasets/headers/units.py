@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
 from ...quantities import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO
 from ...units import convert, is_convertible, plain_text
 from ..series import Floats
@@ -34,14 +33,18 @@ class Unit(NamedTuple):
 
     def apply(self, cells: Floats, errors: Floats) -> tuple[Floats, Floats]:
         """The values and their errors in `si`."""
-        unrounded = cells * self.scale + self.offset
-        values = np.array([float(f"{value:.15g}") for value in unrounded.tolist()])  # 383.55, not 383.54999999999995
+        values = tidy(cells * self.scale + self.offset)
         errors = errors * self.scale
         if self.form == RECIPROCAL:
             return 1 / values, errors / values**2
         if self.form == PER_TOTAL_MASS:
             return values / (1 - values), errors / (1 - values) ** 2
         return values, errors
+
+
+def tidy(values: Floats) -> Floats:
+    """Without the noise of a conversion in the last digit: 383.55, not 383.54999999999995."""
+    return np.array([float(f"{value:.15g}") for value in values.tolist()])
 
 
 def factor_of(power_of_ten: re.Match[str]) -> float:
@@ -62,14 +65,15 @@ def find_unit(kind: str, si_units: tuple[str, ...], text: str) -> Unit | None:
     elif si_units == ("1",):
         unit = Unit("1") if _compact(text) in ("", "1", "dimensionless") else None
     else:
-        unit = _physical(kind, si_units, text)
+        unit = physical_unit(si_units, text)
     return unit and unit._replace(scale=unit.scale * factor)
 
 
-def _physical(kind: str, si_units: tuple[str, ...], text: str) -> Unit | None:
+def physical_unit(si_units: tuple[str, ...], text: str) -> Unit | None:
+    """The way to the first of these units that is of the same kind. A volume leads to a density."""
     if not text:
         return None
-    volumes = _VOLUMES if kind == "density" else {}
+    volumes = {volume: density for volume, density in _VOLUMES.items() if density in si_units}
     spaced = text.replace("_", " ")
     for spelling in (text, spaced, spaced.replace(" ", "/", 1), spaced.lower()):  # kg_m3 is kg/m3
         for target in (*si_units, *volumes):
@@ -119,11 +123,3 @@ def _solubility(text: str) -> Unit | None:
 
 
 _RATIOS = {"fraction": _fraction, "swelling": _swelling, "solubility": _solubility}
-
-
-def is_gauge(text: str) -> bool:
-    try:
-        convert(1.0, text, "Pa")
-    except InputError as error:
-        return "gauge" in str(error)
-    return False

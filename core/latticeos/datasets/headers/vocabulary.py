@@ -7,12 +7,13 @@ from collections.abc import Mapping
 import attrs
 
 from ...quantities import CONDITIONS, Quantity
+from ...units import is_gauge
 from .conditions import Condition, take_states
 from .fractions import fraction_header
 from .header import FRACTIONS, Header, Rank
 from .names import GAUGE, NameReader
 from .spelling import LIQUID, VAPOR, cleaned, splits, words_of
-from .units import PER_TOTAL_MASS, POWER_OF_TEN, Unit, factor_of, find_unit, is_gauge
+from .units import PER_TOTAL_MASS, POWER_OF_TEN, Unit, factor_of, find_unit
 from .unusable import unusable_kind
 
 SCALED = "is scaled by a power of ten"

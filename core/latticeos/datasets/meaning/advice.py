@@ -9,13 +9,13 @@ import re
 import numpy as np
 
 from ...errors import InputError
+from ...units import is_gauge
 from ..cells.grid import UnsavedFormula
 from ..cells.numbers import POINT, read_number, value_of
 from ..checks.plausibility import DENSEST
 from ..headers.names import ANOTHER_PROPERTY, GAUGE
 from ..headers.roles import role_names
 from ..headers.spelling import words_of
-from ..headers.units import is_gauge
 from ..headers.vocabulary import SCALED
 from ..layout import Column, Table
 from ..layout.options import stated_units

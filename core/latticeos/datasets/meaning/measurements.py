@@ -8,12 +8,13 @@ import attrs
 import numpy as np
 
 from ...errors import InputError
+from ...units import is_gauge
 from ..checks.plausibility import DENSEST
 from ..components import known_substance
 from ..headers.fractions import component_number
 from ..headers.header import FRACTIONS, SIDES, Header, Rank
 from ..headers.spelling import cleaned
-from ..headers.units import MOLE_FRACTION, PER_TOTAL_MASS, is_gauge
+from ..headers.units import MOLE_FRACTION, PER_TOTAL_MASS
 from ..layout import Column, Table
 from ..layout.blocks import SAME_TEMPERATURE, SAME_VALUE
 from ..layout.table import best_of

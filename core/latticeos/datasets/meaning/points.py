@@ -22,7 +22,7 @@ Phases = NDArray[np.str_]
 NOT_A_FLUID = "other"  # as a phase
 
 _TOLERATED_GAPS = 0.3  # the share of rows that may lack T or P before that looks like a fault of the layout
-_STATE_NAMES = {"T": "temperature", "P": "pressure", "rho": "density", "x": "x", "y": "y"}
+_LACKS = {"T": "no temperature", "P": "no pressure", "rho": "no density", "x": "no x", "y": "no y"}
 
 
 @attrs.frozen
@@ -40,7 +40,7 @@ class States:
 
     @property
     def needed(self) -> dict[str, Measurement]:
-        return {name: state for name in _STATE_NAMES if (state := getattr(self, name))}
+        return {name: state for name in _LACKS if (state := getattr(self, name))}
 
 
 class Points:
@@ -126,16 +126,17 @@ class Points:
         reasons = {"no number": np.isnan(value.values)}
         if not is_signed and quantity != "tie_line":
             reasons["the value is zero"] = value.values == 0
-        reasons |= {f"no {_STATE_NAMES[name]}": ~np.isfinite(state.values) for name, state in states.needed.items()}
+        reasons |= {_LACKS[name]: ~np.isfinite(state.values) for name, state in states.needed.items()}
         if states.phases is not None:
             reasons["not one fluid phase"] = states.phases == NOT_A_FLUID
         # A polymer's tables start at P = 0. Elsewhere such a row is an origin, or the limit of the ideal gas.
         if states.P and Kind.POLYMER not in row.kinds and quantity != "swelling":
             reasons["the pressure is zero"] = states.P.values == 0
         keep = np.ones(len(value.values), dtype=bool) if states.rows is None else states.rows.copy()
+        gaps_in = {_LACKS[name]: state for name, state in states.needed.items() if name in ("T", "P")}
         for reason, rows in reasons.items():
             skipped = np.flatnonzero(rows & keep)
-            state = {"no temperature": states.T, "no pressure": states.P}.get(reason)
+            state = gaps_in.get(reason)
             if state and skipped.size > max(1, _TOLERATED_GAPS * keep.sum()) and self._heads_blocks(state):
                 raise InputError(f"there is {reason} at {self.table.at(*skipped)}; fill it in on every row")
             if skipped.size:

@@ -1,7 +1,6 @@
 """From a document to the Dataset of one compound or one pair."""
 
 import functools
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,7 @@ from ...catalog import find_substance
 from ...errors import InputError
 from ...models.substance import Substance
 from ...quantities import quantities_in
-from ..components import Components, known_substance
+from ..components import Components, known_substance, split_at_plus
 from ..dataset import Dataset
 from .blocks import Skipped
 from .compounds import Compound, Compounds, Lookup
@@ -72,9 +71,8 @@ def _wanted(substance: Substance | None, sources: Sequence[Source], lookup: Look
         return []
     if any(component.answers_to(substance) for source in sources for component in source.components):
         return [substance]
-    # A plus in brackets is part of a name, as in (+)-limonene.
-    names = [name.strip() for name in re.split(r"(?<!\()\+(?!\))", substance.name)]
-    return [lookup(name) or Substance(name) for name in names] if len(names) > 1 and all(names) else [substance]
+    names = split_at_plus(substance.name)
+    return [lookup(name) or Substance(name) for name in names] if len(names) > 1 else [substance]
 
 
 def _starts_with(components: Sequence[Compound], wanted: Sequence[Substance]) -> bool:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ...quantities import MASS_DENSITY, MOLAR_DENSITY
-from ...units import convert, is_convertible
+from ..headers.units import physical_unit, tidy
 from ..series import Floats
 from .blocks import Column, Heading, Measurement
 from .compounds import Compound
@@ -27,7 +27,6 @@ LIQUIDS = (
     *("Solution", "Solution 1", "Solution 2", "Solution 3", "Solution 4"),
     *_PURE_LIQUIDS,
 )
-_VOLUMES = {MOLAR_DENSITY: "m3/mol", MASS_DENSITY: "m3/kg"}
 _FRACTIONS_ADD_UP_TO_WITHIN = 2e-3  # they are rounded to three decimals or more
 
 
@@ -62,20 +61,10 @@ def in_si(column: Column | Measurement, units: Sequence[str]) -> Converted:
     """The numbers in the first of these units that is of their kind. A volume becomes a density."""
     given = column.heading.unit
     uncertainty = column.uncertainty if isinstance(column, Measurement) else np.full(len(column.values), np.nan)
-    for unit in units:
-        for target in (unit, _VOLUMES.get(unit, unit)):
-            if is_convertible(given, target):
-                values = _tidy(convert(column.values, given, target))
-                spread = uncertainty * (convert(1.0, given, target) - convert(0.0, given, target))
-                if target == unit:
-                    return Converted(values, spread, unit)
-                return Converted(1 / values, spread / values**2, unit)
-    raise Unusable(f"{column.heading.name} in the unit {given!r}")
-
-
-def _tidy(values: Floats) -> Floats:
-    """Without the noise of a conversion in the last digit: 136900, not 136900.00000000003."""
-    return np.array([float(f"{value:.15g}") for value in values.tolist()])
+    unit = physical_unit(tuple(units), given)
+    if unit is None:
+        raise Unusable(f"{column.heading.name} in the unit {given!r}")
+    return Converted(*unit.apply(column.values, uncertainty), unit.si)
 
 
 def require_fluid_phases(measurement: Measurement, is_mixture: bool) -> None:
@@ -96,7 +85,7 @@ def state_of(measurement: Measurement, components: Sequence[Compound]) -> State:
         elif condition == "Pressure" and state.P is None:
             state.P = in_si(column, ["Pa"]).values
         elif condition in DENSITIES and state.density is None:
-            state.density = in_si(column, list(_VOLUMES))
+            state.density = in_si(column, [MOLAR_DENSITY, MASS_DENSITY])
         elif condition in FRACTIONS and len(components) == 2:
             add_composition(state, column.heading, column.values, components)
         elif condition == "Partial pressure" and len(components) == 2:
@@ -128,5 +117,5 @@ def _add_partial_pressures(state: State, columns: list[Column], components: Sequ
     if state.P is not None or GAS in state.compositions:
         raise Unusable(f"{name} as a function of partial pressures beside a total pressure or the gas's composition")
     first, second = (pressures[component] for component in components)
-    state.P = _tidy(first + second)
+    state.P = tidy(first + second)
     state.compositions[GAS] = Composition(np.where((first >= 0) & (second >= 0), first / state.P, np.nan), False)

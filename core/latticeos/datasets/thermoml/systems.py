@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ...quantities import Quantity
+from ..checks.points import faults_of
 from ..series import Series, with_extras_optional
 from .blocks import Measurement, Skipped, components_of, measurements_in
 from .compounds import Compound, Compounds
@@ -115,18 +116,13 @@ def _mixture_series(measurements: list[Measurement], context: Context, skipped: 
 
 def _complete_points(series: Series, name: str, skipped: Skipped, is_mixture: bool = False) -> Series:
     """The points that have a value, and all of the state that their quantity needs."""
-    row = series.row
-    may_be_zero = row.is_signed or row.name == "tie_line"
-    keep = (np.abs(series.value) < _LARGEST) & ((series.value > 0) | may_be_zero)
-    for condition in row.needs:
-        keep &= series.states(condition) if hasattr(series, condition) else False
-    if row.needs_one_of:
-        keep &= np.any([series.states(condition) for condition in row.needs_one_of], axis=0)
+    keep = np.abs(series.value) < _LARGEST
+    for values in (series.T, series.P, series.rho):
+        keep &= ~(values >= _LARGEST)
+    for _, is_faulty in faults_of(series, name):
+        keep &= ~is_faulty
     if is_mixture:
         keep &= series.states("x") | series.states("y")
-    for values in (series.T, series.rho):
-        keep &= ~((values <= 0) | (values >= _LARGEST))
-    keep &= ~((series.P < 0) | (series.P >= _LARGEST))
     skipped[f"{name} without a value or a full state"] += int((~keep).sum())
     return series[keep]
 
