@@ -53,6 +53,12 @@ def test_the_readmes_plugin_composes_and_passes_the_checks(scratch, monkeypatch)
     assert lo.check(bumped).passed
 
 
+def test_the_cycle_has_the_work_and_efficiency_of_the_reference_equation(scratch, monkeypatch):
+    cycle = run_page(ROOT / "docs" / "cycles.md", monkeypatch)
+    assert cycle.work / cycle.co2.molar_mass == pytest.approx(128.27e3, rel=1e-3)
+    assert cycle.efficiency == pytest.approx(0.4074, rel=1e-3)
+
+
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
