@@ -209,3 +209,10 @@ def test_plots_mark_the_special_points():
     ax = lo.plot.envelope(GASES, 0.5, P_min=1e6, ax=Figure().subplots())
     critical = GASES.critical_points(0.5)[0]
     assert ax.collections[0].get_offsets().tolist() == [pytest.approx([critical.T, critical.P / 1e6])]
+
+
+@pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning")
+def test_no_critical_point_lies_where_no_components_model_is_trusted():
+    """This mixture of crossover sets also has critical points at 750 K and above."""
+    (point,) = lo.mixture(["R32", "R1234yf"], model="kk+mc+crossover", k=0.05).critical_points(0.5)
+    assert 351.2 < point.T < 367.9  # between those of the two fluids

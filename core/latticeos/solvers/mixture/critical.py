@@ -134,7 +134,8 @@ def critical_points(system: System, z: Array, near: Array | None = None) -> Crit
     """The stable critical points of one feed, hottest first. `near` may give the starts, as rows ln T and ln rho."""
     effective = np.flatnonzero(z > _NO_EFFECT)
     feed = _Feed(system.only(effective.tolist()), z[effective])
-    T, rho = np.exp(_distinct(_newton(feed, _spinodal(feed) if near is None else near)))
+    points = np.exp(_distinct(_newton(feed, _spinodal(feed) if near is None else near)))
+    T, rho = points[:, points[0] <= system.T_trusted]  # beyond it, models have splits that nothing real has
 
     present = np.flatnonzero(z > ABSENT)  # even a fainter trace may form a phase of its own
     system = system.only(present.tolist())
