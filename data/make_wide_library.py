@@ -26,8 +26,6 @@ from latticeos.catalog import ParameterSet, find_parameter_set, find_substance, 
 from latticeos.catalog.parameter_file import BY_SUBSTANCE, file_name
 
 SOURCE, EARLIER_SOURCE = "wide2026", "latticeos2026"
-# Whether a set that wins is marked as recommended. Not while the source lacks stored pairs; see make_pairs.py.
-RECOMMENDS = False
 FOLDER = Path(__file__).parents[1] / "plugins/library/latticeos_library/parameters" / SOURCE / BY_SUBSTANCE
 
 
@@ -153,7 +151,7 @@ def sets_of(substance: lo.Substance) -> list[ParameterSet]:
     if substance.name in EXTRAS:
         sets.append(fit(substance, EXTRAS[substance.name]))
     earlier = find_parameter_set(substance, source=EARLIER_SOURCE)
-    return [*sets[:-1], attrs.evolve(sets[-1], recommended=RECOMMENDS and wins(sets[-1], earlier))]
+    return [*sets[:-1], attrs.evolve(sets[-1], recommended=wins(sets[-1], earlier))]
 
 
 def write(substance: lo.Substance, sets: list[ParameterSet], folder: Path) -> None:

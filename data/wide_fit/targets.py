@@ -15,6 +15,11 @@ NEAR_CRITICAL = 0.7  # the weight of states near the critical point
 BEYOND_RANGE = 0.03  # and of those beyond the top pressure, which keep extrapolation sane
 # Only these references are built for the last 0.1 % of Tc. The others are classical there.
 NONCLASSICAL = ("CarbonDioxide", "Water")
+# These gases are mostly used far above Tc, where B is too small beside the critical volume to count. The number is the
+# further weight of their B and Joule-Thomson coefficient around room temperature.
+AMBIENT = {"Helium": 3.0, "Hydrogen": 1.0, "OrthoHydrogen": 1.0, "ParaHydrogen": 1.0}
+_ROOM_TEMPERATURE = 300.0  # K
+_LEAST_B = 0.15  # of the critical volume
 
 Sample = tuple[float, float, float]  # T, rho and weight
 
@@ -125,6 +130,8 @@ class Targets:
         groups = [*self._saturation(forms), *self._single_phases(forms), self._second_virial(forms)]
         if self._reference.name in NONCLASSICAL:
             groups += self._asymptotic(forms)
+        if self._reference.name in AMBIENT:
+            groups += self._ambient(forms)
         return np.hstack(groups).T
 
     def _saturation(self, forms: Forms) -> Iterator[np.ndarray]:
@@ -149,6 +156,16 @@ class Targets:
         """Relative to itself or to the critical volume, since it passes through zero."""
         scale = np.maximum(abs(self._dilute.properties.Z - 1), self._dilute.rho)
         return _gap(forms, self._dilute).Z / (TOLERANCE["B"] * scale)
+
+    def _ambient(self, forms: Forms) -> Iterator[np.ndarray]:
+        """Of B, and of B - T dB/dT, which is the thin gas's dh/dP. Only well above the Boyle temperature."""
+        dilute = self._dilute
+        gap = _gap(forms, dilute)
+        nearness = (dilute.T > 4) / (1 + np.log(dilute.T * self._reference.Tc / _ROOM_TEMPERATURE) ** 2)
+        scale = np.maximum(abs(dilute.properties.Z - 1), _LEAST_B * dilute.rho)
+        weight = AMBIENT[self._reference.name] * nearness / (TOLERANCE["B"] * scale)
+        yield weight * gap.Z
+        yield weight * (gap.Z + gap.energy)
 
     def _asymptotic(self, forms: Forms) -> Iterator[np.ndarray]:
         distances = np.array([1e-4, 3e-4, 1e-3])
