@@ -100,13 +100,13 @@ def test_the_constants_of_the_generic_rule_come_from_each_model():
 
 def test_very_unequal_crossover_fluids_warn():
     with pytest.warns(lo.LatticeosWarning, match="methane and n-decane differ by a factor of 6.*without crossover"):
-        lo.mixture(["methane", "n-decane"], model="recommended")
+        lo.mixture(["methane", "n-decane"], model="kk+mc+crossover")
     assert lo.mixture(["methane", "n-decane"], model="kk").rule == "states"  # and no warning
 
 
 def test_a_heavy_vapour_in_hydrogen_warns():
     with pytest.warns(lo.LatticeosWarning, match="critical volumes"):
-        mixture = lo.mixture(["hydrogen", "n-decane"], model=["pr", "recommended"])
+        mixture = lo.mixture(["hydrogen", "n-decane"], model=["pr", "kk+mc+crossover"])
     with pytest.warns(lo.ExtrapolationWarning, match="evaluates n-decane at .* times its critical temperature"):
         mixture.density(350.0, 1e6, 0.9999, "vapor")
     with pytest.warns(lo.ExtrapolationWarning, match="evaluates n-decane"):

@@ -35,7 +35,7 @@ def script():
 def test_the_stored_deviations_meet_the_goals(script):
     """The next test measures them again."""
     sets = [find_parameter_set(name, source=SOURCE) for name in REFERENCE_FLUIDS]
-    assert all((find_parameter_set(name).source == SOURCE) == script.RECOMMENDS for name in REFERENCE_FLUIDS)
+    assert all(find_parameter_set(name).source == SOURCE for name in REFERENCE_FLUIDS)
     assert all(script.wins(stored, find_parameter_set(stored.substance, source="latticeos2026")) for stored in sets)
     for (name, zone), most in MEDIANS.items():
         assert np.median([stored.zone_deviations[name][zone] for stored in sets]) <= most
@@ -80,18 +80,13 @@ def warming_in_a_valve(name):
 
 
 @pytest.mark.parametrize("name", ["helium", "hydrogen"])
-def test_light_gases_warm_in_a_valve(name):
-    assert warming_in_a_valve(name) > 0
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a known miss, stated in docs/accuracy.md")
-@pytest.mark.parametrize("name", ["helium", "hydrogen"])
-def test_light_gases_warm_as_much_as_the_reference(name):
+def test_light_gases_warm_in_a_valve_as_the_reference_does(name):
     h = CP.PropsSI("Hmolar", "T", 298.15, "P", 5e6, name)
-    assert warming_in_a_valve(name) == pytest.approx(CP.PropsSI("T", "P", 1e5, "Hmolar", h, name) - 298.15, rel=0.1)
+    expected = CP.PropsSI("T", "P", 1e5, "Hmolar", h, name) - 298.15
+    assert expected > 0
+    assert warming_in_a_valve(name) == pytest.approx(expected, rel=0.03)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a known miss, stated in docs/accuracy.md")
 def test_the_second_virial_coefficient_of_helium_at_room_temperature():
     assert lo.fluid("helium", source=SOURCE).second_virial(298.15) == pytest.approx(11.84e-6, rel=0.05)
 
