@@ -35,7 +35,7 @@ def workbook(sheets):
     [
         (f"{PVT}\nHexane\n300|5|660\n300|9|664\nSolvent Q\n300|5|700\n300|9|704", "different substances"),
         (f"{PVT}\n10 wt% pentane\n300|5|676\n30 wt% pentane\n310|5|656", "different substances"),
-        (f"{PVT}\nw = 0.1\n300|5|676\nw = 0.3\n310|5|656", "different substances"),
+        (f"{PVT}\npentane 10 wt%\n300|5|676\npentane 30 wt%\n310|5|656", "different substances"),
         (f"{VLE}\nPentane + heptane\n330|42|0.1\nPentane + MTBE\n330|90|0.2", "different substances"),
         ("P/MPa|Solubility (g/g)\nCO2, 100 °C\n2|0.013\nN2, 100 °C\n2|0.001", "different substances"),
         (f"{VLE}\n330|42|0.1\nDew points\n330|42|0.47", "head each block"),

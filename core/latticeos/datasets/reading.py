@@ -150,12 +150,15 @@ class _Reader:
             content = content_of(by_plugin.result + "\n")
         if isinstance(content, bytes) and is_workbook(content):
             chooser = SheetChooser(self.sheet, self.wanted.substances, self.wanted.molar_mass, self.options, self.names)
-            return chooser.choose(workbook_grids(content), file.notes)
+            return chooser.choose(workbook_grids(content, self._count_tables), file.notes)
         text = decode(content) if isinstance(content, bytes) else content
         if is_document(text):
             file.document = text
             return []
-        return [text_grid(text, lambda outline: refuse_too_many_tables(outline, self.options.vocabulary))]
+        return [text_grid(text, self._count_tables)]
+
+    def _count_tables(self, outline: Grid) -> None:
+        refuse_too_many_tables(outline, self.options.vocabulary)
 
     def require_a_use_for_each_argument(self, files: list[_File]) -> None:
         tables = [table for file in files for table in file.tables]

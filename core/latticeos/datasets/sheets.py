@@ -8,7 +8,7 @@ import attrs
 from ..errors import InputError, unknown_name
 from ..models.substance import Substance, name_key
 from .cells.grid import Grid
-from .layout import Options, lay_out
+from .layout import Options, Table, lay_out
 from .layout.states import states_of_sheet
 from .meaning import NothingToRead, interpret
 from .mentions import Names
@@ -47,7 +47,7 @@ class SheetChooser:
         useful = [grid for grid in filled if contents[grid.sheet]] or filled[:1]
         if not _are_states_of_one(useful):
             useful = [grid for grid in useful if contents[grid.sheet] == max(contents.values())]
-        if len(useful) > 1 and not _are_states_of_one(useful):
+        if len(useful) > 1 and (not _are_states_of_one(useful) or any(map(self._belies_its_name, useful))):
             options = ", ".join(f'--sheet "{grid.sheet}"' for grid in useful[:_MAX_LISTED])
             raise InputError(
                 f"several sheets hold data. Choose among {options}; repeat the option for sheets of one substance"
@@ -58,11 +58,20 @@ class SheetChooser:
                 notes.append(f"skipped sheet {grid.sheet!r}: {reason}")
         return useful
 
-    def _content(self, grid: Grid) -> _Content:
+    def _tables(self, grid: Grid) -> list[Table]:
         copy = grid._replace(rows=[row._replace(cells=list(row.cells)) for row in grid.rows])
+        return lay_out(copy, self.options.for_a_trial(), self.options.vocabulary)
+
+    def _belies_its_name(self, grid: Grid) -> bool:
+        try:
+            return any(table.belies_sheet_name for table in self._tables(grid))
+        except InputError:  # which is raised again when the sheet is read
+            return False
+
+    def _content(self, grid: Grid) -> _Content:
         content = _Content.NOTHING
         try:
-            tables = lay_out(copy, self.options.for_a_trial(), self.options.vocabulary)
+            tables = self._tables(grid)
         except InputError:
             return _Content.OTHER_DATA
         for table in tables:

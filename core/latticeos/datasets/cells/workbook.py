@@ -4,11 +4,13 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from typing import Any
 
 from ...errors import InputError
 from .grid import Grid, UnsavedFormula, row_of
 from .limits import MAX_CELLS, MAX_ROWS, require_at_most
+from .workbook_outline import outline_of
 from .workbook_survey import survey
 
 _QUOTED_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
@@ -18,13 +20,19 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def workbook_grids(content: bytes) -> list[Grid]:
-    """A grid for each sheet. A formula gives the value that was saved with it."""
+def workbook_grids(content: bytes, count_tables: Callable[[Grid], None]) -> list[Grid]:
+    """A grid for each sheet. A formula gives the value that was saved with it.
+
+    If a sheet may hold too many tables, `count_tables` first gets grids with few rows of each.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             has_unsaved_formulas = survey(archive)
+            outline = outline_of(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not touch the values
+            for grid in _grids(outline, {}) if outline else ():
+                count_tables(grid)
             return _grids(content, _formula_addresses(content) if has_unsaved_formulas else {})
     except InputError:
         raise

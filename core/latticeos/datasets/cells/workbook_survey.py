@@ -26,12 +26,11 @@ def survey(archive: zipfile.ZipFile) -> bool:
     has_unsaved_formulas = False
     for item in archive.infolist():
         with archive.open(item) as stream:
-            sheet_data = _SHEET_DATA.search(stream.read(_CHUNK_BYTES))
-            if sheet_data is None:
+            prefix = sheet_prefix(stream)
+            if prefix is None:
                 continue
-            stream.seek(0)
-            sheet = _Sheet(prefix=sheet_data[1])
-            for chunk in _chunks(stream, sheet.cell_tag):
+            sheet = _Sheet(prefix)
+            for chunk in chunks(stream, sheet.cell_tag):
                 sheet.add(chunk)
                 require_at_most(cells + sheet.cells, MAX_CELLS, "cells")
         cells += sheet.cells
@@ -39,12 +38,19 @@ def survey(archive: zipfile.ZipFile) -> bool:
     return has_unsaved_formulas
 
 
-def _chunks(stream: IO[bytes], cell_tag: bytes) -> Iterator[bytes]:
-    """Pieces of a sheet's XML that end where a cell begins."""
+def sheet_prefix(stream: IO[bytes]) -> bytes | None:
+    """The prefix of a sheet's XML namespace, or None if this is no sheet."""
+    sheet_data = _SHEET_DATA.search(stream.read(_CHUNK_BYTES))
+    stream.seek(0)
+    return sheet_data[1] if sheet_data else None
+
+
+def chunks(stream: IO[bytes], tag: bytes) -> Iterator[bytes]:
+    """Pieces of a sheet's XML that end where this tag begins."""
     rest = b""
     while more := stream.read(_CHUNK_BYTES):
         text = rest + more
-        end = text.rfind(cell_tag, len(rest) + 1)
+        end = text.rfind(tag, len(rest) + 1)
         if end < 0:
             end = len(text)
         rest = text[end:]

@@ -1,6 +1,7 @@
 """Coarse physics that catches a wrong unit, column or substance. The margins are far wider than any scatter."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Protocol
 
@@ -15,7 +16,9 @@ from .saturation import curve_residuals
 
 DENSEST = {MASS_DENSITY: 25e3, MOLAR_DENSITY: 3e5}  # above osmium, and above any fluid in reach of a press
 _SATURATED = ("vapor_pressure", "liquid_density", "vapor_density")
-_FOR_FILES = '--column "HEADER=UNIT" corrects a unit, and --column "check=off" accepts the values as they are'
+_FOR_A_UNIT = '--column "HEADER=UNIT" corrects a unit'
+_FOR_FILES = f'{_FOR_A_UNIT}, and --column "check=off" accepts the values as they are'
+_IMPOSSIBLE = re.compile(r"impossible|\bany fluid|too thin|does not boil")  # causes that no true value has
 _TWO_PHASES = "differs from another density at the same state; coexisting phases need a Phase column"
 _LOWEST_USUAL_VLE = 20.0  # Pa
 # Values outside these limits, in SI, are in another unit.
@@ -49,6 +52,8 @@ def check(data: _Data, remedy: str = _FOR_FILES, tolerated: float = 0.0) -> None
                 for rows, cause in faults:
                     if rows.sum() > tolerated * len(rows):
                         message = _message(series, rows, cause)
+                        if remedy == _FOR_FILES and _IMPOSSIBLE.search(cause):
+                            remedy = _FOR_A_UNIT
                         raise InputError(message if cause == _TWO_PHASES else f"{message}; {remedy}")
 
 

@@ -31,6 +31,8 @@ _LINE = re.compile(
     rf"(?P<label>{_LABEL})\s*{_UNIT_OF_LABEL}?\s*(?:[=:]\s*|\s(?=[-.\d]))(?P<value>[-+]?[.,]?\d\S*?)"
     r"\s*(?:[(\[]?(?P<unit>[°a-zA-Z][^\d\s)\]]*(?: [a-zA-Z]{1,10})?)[)\]]?)?"
 )
+# A mean value, a footnote's letter, or the equals sign as some PDFs give it: "Tav = 300 K", "T = 300 Ka".
+_MISPRINTED_LINE = re.compile(r"^([TPp])(?:_?(?:avg?|mean))? ?(?:=|\xbc|1\u20444) ?(\S+ (?:K|°C|[kM]Pa|bar))[a-e]?$")
 _FRACTION = re.compile(
     rf"(?<![\w(])(?P<name>[xyw](?:_?\d|_[A-Za-z]\w*|\([\w -]+\))|x(?= ?= ?0[.,]))\s*=\s*"
     rf"(?P<value>{_NUMBER})\s*(?P<unit>(?:wt|mol) ?%|%)?"
@@ -72,6 +74,7 @@ def stated_by_line(text: str) -> list[Condition]:
     if len(text) > 80:
         return []
     text = re.sub(r"(?i)^[#\s]*(?:isotherm|isobar|at)?[:\s]*", "", plain_text(text).strip('",;|\t ').rstrip("*†"))
+    text = _MISPRINTED_LINE.sub(r"\1 = \2", text)
     found = []
     for part in re.split(r"\s*(?:[,;]\s|;|,(?=[a-zA-Z]+\d?\s*=)|\band\b)\s*", text):
         match = _LINE.fullmatch(part)

@@ -13,6 +13,7 @@ from .units import MASS_FRACTION, Unit, find_unit
 PRIMES = ("'", "''")  # which mark two liquids in some tables, and a liquid and its vapour in others
 
 _MARKED_MEASURED = re.compile(r"(?i)^out_|[ _,^]*\(?exp(?:tl|t)?\b\.?\)?")
+_BOUNDARY = re.compile(r"(?i)(?:bubble|(?P<dew>dew))(?:[ -]points?)? (?=[xyw])")
 _SYMBOL = re.compile(r"([xyzwXYW])(?:[ _]?(\d)|[ _]([\w-]*)|[ _]?[(\[]([\w -]+)[)\]]|([A-Z]\w*))?")
 _SYMBOL_AND_NAME = re.compile(r"([xyzwXYW])(?:1?[ _(\[]+|(?=[A-Z]))(.+)")
 _IN_WORDS = re.compile(
@@ -38,6 +39,11 @@ _MAY_BE_A_SOLUBILITY = "may be the mass fraction of a gas in a polymer, or of a 
 
 def fraction_header(text: str) -> Header | None:
     text = _MARKED_MEASURED.sub("", text)
+    if boundary := _BOUNDARY.match(text):
+        header = fraction_header(text[boundary.end() :])
+        if header and (header := header.as_fraction or header).role and not header.side:
+            # What is at its dew point is a vapour, whichever letter its composition has.
+            return attrs.evolve(header, name=text, role="y" if boundary["dew"] else header.role)
     if mark := _LIQUID_MARK.search(text):
         header = _plain_fraction(_without(text, mark))
         if header and header.role:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...constants import R
 from ...quantities import MASS_DENSITY, MOLAR_DENSITY, STP_RATIO
 from ...units import convert, is_convertible, plain_text
 from ..series import Floats
@@ -62,6 +63,8 @@ def find_unit(kind: str, si_units: tuple[str, ...], text: str) -> Unit | None:
         factor = factor_of(scaled)
     if kind in _RATIOS:
         unit = _RATIOS[kind](_compact(text))
+    elif kind in ("cp", "cv") and text == "R":
+        unit = Unit(si_units[0], R)
     elif si_units == ("1",):
         unit = Unit("1") if _compact(text) in ("", "1", "dimensionless") else None
     else:

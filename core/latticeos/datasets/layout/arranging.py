@@ -1,10 +1,12 @@
 """The steps from a grid of cells to plain tables."""
 
 from ..cells.grid import Grid
-from ..headers.conditions import take_states
+from ..headers.conditions import Condition, take_states
 from ..headers.vocabulary import Vocabulary
 from .blocks import split_into_blocks
+from .filling import continue_from
 from .finding import find_sections
+from .headings import CONTINUED, text_of
 from .options import Options
 from .section import Section
 from .states import table_of_block
@@ -17,15 +19,39 @@ _MAX_TITLES = 10  # that are searched for what the values of a wide table are
 def lay_out(grid: Grid, options: Options, vocabulary: Vocabulary) -> list[Table]:
     tables = []
     titles: list[str] = []
-    for section in find_sections(grid, vocabulary, options.axis):
+    sections = find_sections(grid, vocabulary, options.axis)
+    stated = _states_between(sections)
+    earlier_pages: list[Table] = []
+    for section in sections:
         if any("continued" not in title.lower() for title in section.titles):
             titles = section.titles  # else a wide table goes on under a second header
         lines = [row.line for row in section.rows]
-        whole = Table(section, _columns(section, titles, vocabulary), lines, vocabulary)
+        whole = Table(section, _columns(section, titles, vocabulary), lines, vocabulary, states_in_file=stated)
         options.apply(whole)
         blocks = split_into_blocks(whole)
+        if len(blocks) == 1 and earlier_pages and _goes_on(section, earlier_pages[-1].section):
+            continue_from(whole, [page.columns for page in earlier_pages])
+        earlier_pages = [*earlier_pages[-1:], whole] if len(blocks) == 1 else []
         tables += [table_of_block(whole, block, blocks) for block in blocks]
     return [table for table in tables if table.lines]
+
+
+def _goes_on(section: Section, above: Section) -> bool:
+    """Whether this is the rest of the table above, after a page break."""
+    titles = [text_of(row) for row in section.skipped if row.line < section.rows[0].line]
+    ends_in_a_row = sum(cell != "" for cell in above.rows[-1].cells) > 1
+    is_alike = ends_in_a_row and section.headers == above.headers
+    return is_alike and (not titles or any(map(CONTINUED.search, titles)))
+
+
+def _states_between(sections: list[Section]) -> tuple[Condition, ...]:
+    """The states that the text around several tables gives."""
+    if len(sections) < 2:
+        return ()
+    stated = [each.condition for section in sections for heading in section.headings for each in heading.placed]
+    for row in sections[-1].skipped[-_MAX_TITLES:]:  # a caption may stand below its table
+        stated += take_states(text_of(row))[0]
+    return tuple(dict.fromkeys(each for each in stated if each.name in ("T", "P")))
 
 
 def _columns(section: Section, titles: list[str], vocabulary: Vocabulary) -> list[Column]:

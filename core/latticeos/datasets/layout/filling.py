@@ -24,8 +24,8 @@ def fill_down(table: Table) -> None:
             table.notes.append(f"an empty cell under {column.name} was taken to repeat the value above it")
 
 
-def continue_from_the_left(table: Table, earlier: list[list[Column]]) -> None:
-    """In a folded table, the last block of rows goes on at the top of the next half. `earlier` are the other halves."""
+def continue_from(table: Table, earlier: list[list[Column]]) -> None:
+    """The last block of rows goes on at the top of the next page, or half of a folded table, after `earlier` ones."""
     for column in table.with_role("T", "P"):
         namesakes = [other for half in earlier for other in half if other.header == column.header]
         cells = [cell for other in namesakes for cell in other.cells]

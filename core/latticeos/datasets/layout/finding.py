@@ -16,6 +16,7 @@ from ..headers.vocabulary import Vocabulary
 from .header_lines import COMMENT, SUMMARY, FoundHeader, HeaderFinder, spaced_headers
 from .headings import (
     CAPTION,
+    CONTINUED,
     listed_component,
     plain_heading,
     starts_component_list,
@@ -105,6 +106,7 @@ class _Finder:
 
     def _add_data(self, row: Row) -> None:
         if self.text_lines or not self.sections:
+            self._drop_a_page_number()
             finder = HeaderFinder(self.delimiter, len(row.cells), not self.sections, self.vocabulary, self.axis)
             header = finder.split(self.text_lines[-_MAX_PREAMBLE:])
             if header.texts or not self.sections:
@@ -120,6 +122,12 @@ class _Finder:
         if "=" in row.text and (heading := take_headings_from_data(row, len(section.rows))):
             section.headings.append(heading)
         section.rows.append(row)
+
+    def _drop_a_page_number(self) -> None:
+        rows = self.sections[-1].rows if self.sections else []
+        if len(rows) > 1 and rows[-1].text.isdecimal() and any(CONTINUED.search(row.text) for row in self.text_lines):
+            self.sections[-1].skipped.append(rows.pop())
+            self.sections[-1].skipped.sort(key=lambda row: row.line)
 
     def _start_section(self, header: FoundHeader) -> None:
         if len(self.sections) == MAX_TABLES:
@@ -246,6 +254,10 @@ class _Finder:
         if not self.text_lines or self.delimiter == BLANKS:
             return False
         above = self.text_lines[-1].texts()
+        if len(self.text_lines) > 1 and sum(map(bool, above)) == 1 and not above[0]:  # a third level
+            pairs = itertools.zip_longest(above, self.text_lines[-2].texts(), fillvalue="")
+            is_axis = self.vocabulary.read(text_of(self.text_lines[-1])).role in STATES
+            above = [lower or upper for lower, upper in pairs] if is_axis else above
         named = [index for index, cell in enumerate(above) if cell]
         filled = [index for index, cell in enumerate(row.cells) if cell != ""]
         if not named or len(filled) < 2 or not all(read_number(row.cells[index]) for index in filled):

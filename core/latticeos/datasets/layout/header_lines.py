@@ -132,7 +132,7 @@ class HeaderFinder:
         if len(line.filled) == 1 and line.filled[0] <= min(filled):
             # A title, unless it names the rows of a pivot table.
             return is_below and self._is_wide(stack[-1]) and self.vocabulary.read(text_of(line.row)).role in ("T", "P")
-        if all(is_qualifier(line.cells[index]) for index in line.filled):
+        if all(is_qualifier(line.cells[index]) for index in line.filled) or self._spells_out(line, stack[0]):
             return True
         if any(map(self._is_wide, stack)) and any(self.vocabulary.read(cell).unit for cell in line.cells):
             return True
@@ -145,6 +145,13 @@ class HeaderFinder:
         pairs = itertools.zip_longest(self._understood(cells), self._understood(larger), fillvalue=0)
         gains = [after - before for before, after in pairs]
         return min(gains) >= 0 and max(gains) > 0
+
+    def _spells_out(self, line: _Line, symbols: _Line) -> bool:
+        """Whether a line is like "Temp., Sat. liquid" over "T (K), vf"."""
+        names = [pair for pair in zip(line.cells, symbols.cells, strict=False) if pair[0] and not is_qualifier(pair[0])]
+        read = self.vocabulary.read
+        are_alike = all(read(name).role == read(symbol).role != "" and not read(name).unit for name, symbol in names)
+        return are_alike and len(line.cells) == len(symbols.cells) and any(map(is_qualifier, line.cells))
 
     def _understood(self, stack: list[list[str]]) -> list[int]:
         """For each column, how much of its meaning these lines give."""

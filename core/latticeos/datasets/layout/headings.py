@@ -8,6 +8,7 @@ from ..headers.conditions import Condition, bare_state, phase_heading, stated_by
 from .section import Heading, Placed
 
 CAPTION = "substance"  # the name of a condition that is the title of one of several tables side by side
+CONTINUED = re.compile(r"(?i)\bcont(?:inued|\W?d\b|\.)")
 _MAX_LINE = 2000
 _BETWEEN_SPACED_STATES = re.compile(r"(?<=[^\s=:])(?:\s{2,}|\t)(?=[^\s=:])|\s(?=[TtPp]\s*(?:/\S+\s*)?=)")
 _CAS_NUMBER = re.compile(r"(?<![\d-])\d{2,7}-\d\d-\d(?![\d-])")

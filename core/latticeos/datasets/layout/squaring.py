@@ -1,10 +1,13 @@
 """Matching each row's cells with the headers."""
 
+import itertools
+
 from ...errors import InputError
 from ..cells.grid import BLANKS
 from ..cells.numbers import POINT, read_number, value_of, with_unit
 from ..headers.vocabulary import Vocabulary
 from .section import Section
+from .short_rows import refuse_rows_of_an_unknown_table, restore_first_cells
 
 _REMEDIES = {
     ",": "if commas are also decimal marks or thousands separators, save with semicolons or tabs",
@@ -16,11 +19,14 @@ def square(section: Section, vocabulary: Vocabulary) -> None:
     """Refuse rows whose cells cannot be matched with the headers, and move units from cells into headers."""
     if _has_row_numbers_without_header(section):
         section.headers.insert(0, "")
-    if section.delimiter == BLANKS:
-        _restore_first_cells(section)
+    if section.delimiter in (BLANKS, "\t"):
+        restore_first_cells(section, vocabulary)
+    if section.delimiter == "\t":
+        refuse_rows_of_an_unknown_table(section)
     if section.delimiter:
         _refuse_ragged_rows(section)
     _refuse_a_state_without_its_name(section)
+    _refuse_a_page_number(section)
     widest = max(len(row.cells) for row in section.rows)
     section.headers += [""] * (widest - len(section.headers))
     for index in range(len(section.headers)):
@@ -33,17 +39,6 @@ def _has_row_numbers_without_header(section: Section) -> bool:
     if section.delimiter == "," or len(rows) <= 2 or len(section.headers) != min(len(row.cells) for row in rows) - 1:
         return False
     return all(row.cells[0] == str(number) for number, row in enumerate(rows, 1))
-
-
-def _restore_first_cells(section: Section) -> None:
-    """In aligned text, a row that starts to the right of the first column has an empty cell there."""
-    width = len(section.headers)
-    end_of_first_cell = None
-    for row in section.rows:
-        if len(row.cells) == width:
-            end_of_first_cell = row.indent + len(str(row.cells[0]))
-        elif len(row.cells) == width - 1 and end_of_first_cell is not None and row.indent > end_of_first_cell:
-            row.cells.insert(0, "")
 
 
 def _refuse_ragged_rows(section: Section) -> None:
@@ -74,6 +69,18 @@ def _refuse_a_state_without_its_name(section: Section) -> None:
             raise InputError(
                 f'{section.place([row.line])} holds one number; if it is a state, write it as "{stated[0]}"'
             )
+
+
+def _refuse_a_page_number(section: Section) -> None:
+    """Amid rows whose state is written once, a lone whole number would be taken for that of the rows below."""
+    rows = section.rows
+    if not section.delimiter or not rows[0].cells or all(row.cells[0] != "" for row in rows):
+        return
+    of_text = {row.line for row in section.skipped}
+    for above, row in itertools.pairwise(rows):
+        is_lone = above.cells[0] == "" and len(row.cells) == 1 and row.text.isdecimal()
+        if is_lone and (len(rows[0].cells) > 1 or row.line + 1 in of_text):
+            raise InputError(f"{section.place([row.line])} holds one number; if it is that of a page, remove it")
 
 
 def _move_unit_to_header(section: Section, index: int, vocabulary: Vocabulary) -> None:

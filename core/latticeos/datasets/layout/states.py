@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import re
+from collections.abc import Iterable
 
 import attrs
 import numpy as np
@@ -15,13 +16,15 @@ from ..cells.numbers import COMMA, POINT, Cell, is_ambiguous, read_number, value
 from ..headers.conditions import Condition, take_states
 from ..headers.header import FRACTIONS, SIDES, Header, Rank
 from ..headers.units import Unit
+from .block_lines import add_states_of_lines
 from .blocks import Block, rough_values
-from .filling import continue_from_the_left, fill_down
+from .filling import continue_from, fill_down
 from .headings import CAPTION
 from .section import Heading
 from .table import SATURATED_TITLE, Column, Table
 
 _SI = {"T": "K", "P": "Pa"}
+_SAME_STATE = {"T": 0.002, "P": 0.02}  # relative; 298 K is 25 °C, and 1 bar passes for 1 atm
 _Stated = list[Condition | None]  # for each row
 
 
@@ -33,7 +36,7 @@ def table_of_block(whole: Table, block: Block, blocks: list[Block]) -> Table:
     if len(blocks) > 1 and not block.is_wide:  # one table may be longer than the next
         rows = [row for row in rows if any(column.cells[row] != "" for column in block.own)]
     if not block.is_wide:
-        continue_from_the_left(table, [each.own for each in blocks[: blocks.index(block)]])
+        continue_from(table, [each.own for each in blocks[: blocks.index(block)]])
     fill_down(table)
     in_headers = {condition.name: condition for column in block.own for condition in column.conditions}
     in_sheet_name = {condition.name: condition for condition in states_of_sheet(table.section.sheet)[0]}
@@ -49,6 +52,8 @@ def table_of_block(whole: Table, block: Block, blocks: list[Block]) -> Table:
             stated = _with_sheet_name(table, stated, in_sheet_name[name])
         if column := _column(table, name, stated, rows, differs=name in in_headers or _is_positional(table, name)):
             table.columns.append(column)
+    if len(blocks) == 1:
+        add_states_of_lines(table)
     return table if len(rows) == len(table.lines) else table.only_rows(rows)
 
 
@@ -154,6 +159,7 @@ def _doubt_the_sheet_name(table: Table, condition: Condition) -> None:
         return
     in_column = rough_values(column, COMMA if table.section.decimal_marks == {COMMA} else POINT)
     if not np.isclose(in_column, float(condition.value), rtol=0.05).any():
+        table.belies_sheet_name = True
         table.warnings.append(f"{table.section.sheet!r} is not the sheet's temperature; is it of another sample?")
 
 
@@ -167,10 +173,10 @@ def _column(table: Table, name: str, stated: _Stated, rows: list[int], differs: 
     if name in table.constants:
         if len(distinct) > 1 or (distinct and differs):
             raise InputError(f"one {name} was given for all rows, but the file gives its own; leave that option out")
-        for condition in distinct:
-            with contextlib.suppress(InputError):
-                if not math.isclose(_number(table, condition), table.constants[name], rel_tol=0.02):
-                    table.warnings.append(f"the {name} that was given for all rows replaces the file's {condition}")
+        if other := _unlike_the_constant(table, name, table.states_in_file):
+            raise InputError(f"one {name} was given for all rows, but the file has {other}; {line_over_each(name)}")
+        if other := _unlike_the_constant(table, name, distinct):
+            table.warnings.append(f"the {name} that was given for all rows replaces the file's {other}")
         return _made(Header(name, name, _SI[name], Unit(_SI[name]), Rank.KNOWN), [table.constants[name]] * len(stated))
     if not distinct:
         return None
@@ -194,6 +200,18 @@ def _column(table: Table, name: str, stated: _Stated, rows: list[int], differs: 
         raise InputError(f"{name} is given both as a fraction and in percent; write it in one way")
     header = table.vocabulary.read(f"{name} ({first.unit})" if first.unit else name)
     return _made(header.as_fraction or header, cells)
+
+
+def line_over_each(name: str) -> str:
+    return f'write a line "{name} = VALUE UNIT" over each block of rows'
+
+
+def _unlike_the_constant(table: Table, name: str, conditions: Iterable[Condition]) -> Condition | None:
+    for condition in (each for each in conditions if each.name == name):
+        with contextlib.suppress(InputError):
+            if not math.isclose(_number(table, condition), table.constants[name], rel_tol=_SAME_STATE[name]):
+                return condition
+    return None
 
 
 def _made(header: Header, cells: list[Cell]) -> Column:

@@ -61,10 +61,12 @@ class Table:
     """Columns of one length. `lines` are the rows' numbers in the file.
 
     constants: the T or P, in SI, that the user gives for all rows.
+    states_in_file: each T and P that the text gives, where there are several tables.
     decimal: the decimal mark, if the user has said which.
     is_wide: it is one state's part of a table with a column for each.
     is_rearranged: it was cut from a larger one, or has states from a title or from the cells above empty ones.
     is_single_phase: the file says that its states are not saturated.
+    belies_sheet_name: the name of its sheet looks like a temperature, but not like those in its column.
     """
 
     section: Section
@@ -72,12 +74,14 @@ class Table:
     lines: list[int]
     vocabulary: Vocabulary
     constants: dict[str, float] = attrs.Factory(dict)
+    states_in_file: tuple[Condition, ...] = ()
     decimal: str = ""
     notes: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
     is_wide: bool = False
     is_rearranged: bool = False
     is_single_phase: bool = False
+    belies_sheet_name: bool = False
 
     @property
     def headers(self) -> list[Header]:

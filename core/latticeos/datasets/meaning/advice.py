@@ -13,14 +13,18 @@ from ...units import is_gauge
 from ..cells.grid import UnsavedFormula
 from ..cells.numbers import POINT, read_number, value_of
 from ..checks.plausibility import DENSEST
-from ..headers.names import ANOTHER_PROPERTY, GAUGE
+from ..components import known_substance
+from ..headers.names import ANOTHER_PROPERTY, GAUGE, NOT_MEASURED
 from ..headers.roles import role_names
 from ..headers.spelling import words_of
 from ..headers.vocabulary import SCALED
 from ..layout import Column, Table
 from ..layout.options import stated_units
+from ..layout.states import line_over_each
 
 PLACEHOLDER = "UNIT stands for the unit of the file's numbers"
+ONE_SUBSTANCE = 'They are of several substances; name only that of the fluid, with --column "HEADER=QUANTITY:UNIT"'
+NUMBERED_SHEET = re.compile(r"[\d._]{3}")  # such as "298.15" or "0_1MPa"
 # Partial pressures, fugacities, critical constants and apparent volumes.
 _LOOKALIKE = re.compile(r"p ?\d|f(?: ?\w+)?|[tp] ?c|v ?phi.*")
 _THINNEST = 1e-3  # kg/m3 or mol/m3; the median of a table of densities is above it
@@ -30,8 +34,20 @@ class NothingToRead(InputError):
     """A table holds nothing that can be read. Beside one that does, it is skipped."""
 
 
-def one_for_all_rows(role: str) -> str:
+def giving_a_state(table: Table, role: str) -> str:
+    """How to give the T or P that no column holds. One value for all rows is offered only if they may share it."""
+    if any(table.vocabulary.unit(role, text) for column in table.spare() for text in stated_units(column.text)):
+        return f"add a column of {role}"  # beside a fugacity or the like, which varies
+    if has_several_states(table, role):
+        return line_over_each(role)
     return f'give one for all rows with --column "{role}=VALUE UNIT"'
+
+
+def has_several_states(table: Table, role: str) -> bool:
+    """Whether another table, the name of the sheet or lines amid the rows suggest more than one T or P."""
+    has_lines_amid = any(table.lines[0] < row.line < table.lines[-1] for row in table.section.skipped)
+    is_stated_elsewhere = any(condition.name == role for condition in table.states_in_file)
+    return has_lines_amid or is_stated_elsewhere or bool(NUMBERED_SHEET.match(table.section.sheet))
 
 
 def naming(table: Table, role: str) -> str:
@@ -104,6 +120,16 @@ def unusable_kinds(table: Table) -> str:
     return f"it holds {', '.join(kinds)}, which neither latticeos nor an installed plugin can use" if kinds else ""
 
 
+def are_of_several_substances(columns: list[Column]) -> bool:
+    return len({substance.name for column in columns if (substance := known_substance(column.header.name))}) > 1
+
+
+def _may_be_a_quantity(column: Column) -> bool:
+    name = " ".join(words_of(column.header.name))
+    is_something_else = _LOOKALIKE.fullmatch(name) or re.match(r"(?:excess|delta|ref\w*|source|\d+)\b", name)
+    return not is_something_else and column.header.problem not in (ANOTHER_PROPERTY, NOT_MEASURED)
+
+
 def nothing_to_read(table: Table, cause: str) -> NothingToRead:
     """The error for a table in which no quantity was recognised."""
     if kinds := unusable_kinds(table):
@@ -119,8 +145,10 @@ def nothing_to_read(table: Table, cause: str) -> NothingToRead:
     seen = [f"{column.name} ({column.header.problem})" if column.header.problem else column.name for column in columns]
     options = [naming(table, role) for role in ("T", "density") if not table.with_role(role)]
     options = [option for option in options if "HEADER" not in option]
+    if are_of_several_substances(table.spare()):
+        return NothingToRead(f"{cause}. The columns are {', '.join(seen)}. {ONE_SUBSTANCE}")
     if not options:
-        unknown = [column.option("QUANTITY:UNIT") for column in table.spare()]
+        unknown = [column.option("QUANTITY:UNIT") for column in table.spare() if _may_be_a_quantity(column)]
         options = unknown if 0 < len(unknown) <= 3 else ['--column "HEADER=QUANTITY:UNIT"']
     return NothingToRead(
         f"{'; '.join([*empty, cause])}. The columns are {', '.join(seen)}. "

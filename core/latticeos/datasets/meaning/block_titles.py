@@ -13,6 +13,7 @@ from ..layout import Table
 from ..layout.header_lines import COMMENT
 from ..layout.headings import text_of
 from ..mentions import Names
+from .advice import NUMBERED_SHEET
 
 # A title that tells runs or sources apart, rather than substances.
 RUN = re.compile(
@@ -92,7 +93,7 @@ def _at_odds(titled: _Titled) -> Iterator[list[str]]:
     for table, of_rows in titled:
         sheet = table.section.sheet
         # One state for all rows must not flatten sheets that are named for theirs.
-        is_by_sheet = table.constants and re.match(r"[\d._]{3}", sheet)
+        is_by_sheet = table.constants and NUMBERED_SHEET.match(sheet)
         titles = [sheet] * len(of_rows) if is_by_sheet else of_rows
         values = [column for column in table.columns if column.header.is_value] or table.with_role("P")
         unexplained = {title for title in set(titles) if not RUN.fullmatch(title) and not _REPEAT.search(title)}
@@ -101,6 +102,7 @@ def _at_odds(titled: _Titled) -> Iterator[list[str]]:
             continue
         value = values[0]
         states = [column for column in table.with_role("T", "P", "x", "phase") if column is not value]
+        states += [column for column in table.with_role("density") if not column.number]  # that of an isochore
         kind = ("" if is_by_sheet else sheet, *((column.header.key, column.header.unit) for column in (value, *states)))
         for row, title in enumerate(titles):
             if title in unexplained:

@@ -19,7 +19,7 @@ from ..layout import Column, Table
 from ..layout.blocks import SAME_TEMPERATURE, SAME_VALUE
 from ..layout.table import best_of
 from ..series import Floats
-from .advice import missing_units, unsaved_formulas
+from .advice import ONE_SUBSTANCE, are_of_several_substances, missing_units, unsaved_formulas
 from .numbers import numbers_of
 
 _OTHER_PHASE = 1.3  # a ratio of two densities that is no scatter
@@ -174,6 +174,8 @@ def _settling(table: Table, rivals: list[Measurement]) -> str:
     low, *_, high = ordered = sorted(rivals, key=lambda each: np.nanmedian(each.values))
     if any(each.column.is_named_by_title for each in rivals):
         return "Keep each set of values in a file of its own"
+    if are_of_several_substances([each.column for each in rivals]):
+        return ONE_SUBSTANCE
     is_pair = len(ordered) == 2 and low.unit == high.unit and not rivals[0].header.side
     if is_pair and role == "density" and np.nanmax(high.values / low.values) > _OTHER_PHASE:
         both = f"{high.column.option('liquid_density')} {low.column.option('vapor_density')}"

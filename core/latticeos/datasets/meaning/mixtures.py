@@ -187,8 +187,11 @@ class _MixtureTable:
         if self.x is None:
             if "bubble" in boundaries and "dew" not in boundaries:
                 raise InputError(f"bubble points need the liquid's composition; name it with {naming(self.table, 'x')}")
-            if self.table.says(r"solubilit") and not self.table.says(_VLE_TITLE):
-                self.table.warnings.append("its solubilities were read as dew points, which those of a solid are not")
+            if self.table.says(r"solubilit") and not self.table.says(_VLE_TITLE + r"|\bdew\b") and not any(boundaries):
+                raise InputError(
+                    "its title speaks of solubility in a gas, which cannot be used if the solute is a solid. "
+                    'If it is a liquid, write "dew points" in the title'
+                )
             return {"bubble" if "dew" in boundaries else "dew": None}
         if self.y is None and "bubble" not in boundaries and not self.table.says(_VLE_TITLE):
             if is_titled_lle or self.table.says(r"cloud.point"):

@@ -14,7 +14,7 @@ from ...quantities import Kind
 from ..headers.units import MASS_FRACTION
 from ..layout import Column, Table
 from ..series import Mask, Series
-from .advice import naming, one_for_all_rows
+from .advice import giving_a_state, has_several_states, naming
 from .measurements import Measured, Measurement, is_extra
 from .uncertainties import attach_uncertainties
 
@@ -65,12 +65,15 @@ class Points:
         for key in (*keys, "T"):
             if key in self.found:
                 return self.found[key]
-        remedies = f"Name it with {naming(self.table, 'T')}, or {one_for_all_rows('T')}"
+        remedies = f"Name it with {naming(self.table, 'T')}, or {giving_a_state(self.table, 'T')}"
         raise InputError(f"no column of temperature was recognised. {remedies}")
 
     def needs_pressure(self, value: Measurement, otherwise: str = "") -> InputError:
         by_name = f"name its column with {naming(self.table, 'P')}, or " if self.table.spare() else ""
-        return InputError(f"{value.column.name} needs a pressure: {by_name}{one_for_all_rows('P')}{otherwise}")
+        remedy = giving_a_state(self.table, "P")
+        if not has_several_states(self.table, "P"):  # else an option would reach the other tables too
+            remedy += otherwise
+        return InputError(f"{value.column.name} needs a pressure: {by_name}{remedy}")
 
     def attach_uncertainties(self, values: list[Measurement]) -> None:
         self.used |= attach_uncertainties(self.table, values)

@@ -42,6 +42,8 @@ class _PureTable:
         self.traces_curve = (
             follows_saturation(self.T.values, self.P.values) if self.P and self.P.column.number else False
         )
+        if self.traces_curve and "density" in self.basic and not self.basic["density"].column.number:
+            del self.basic["density"]  # a line gave that of the sample, or that of both phases together
         self.is_titled_saturated = self.table.says(SATURATED_TITLE)
         self.is_saturated = False
 
