@@ -9,6 +9,7 @@ from latticeos.constants import R
 from latticeos.datasets.cells import workbook_outline
 
 PVT = "T/K|p/MPa|rho/(kg/m3)\n"
+BOUNDARIES = "T/K|p/kPa|x1|T/K|p/kPa|x1\n330|42|0.1|331|44|0.47\n330|76|0.3|331|79|0.77\n"
 ISOTHERMS = "p/MPa|rho (kg/m3)|p/MPa|rho (kg/m3)\nT = 298 K||T = 323 K\n10|665|10|644\n20|674|20|654.6\n"
 
 
@@ -20,7 +21,9 @@ def test_rows_below_a_state_may_have_lost_their_empty_cell(delimiter):
     assert series.P == approx([5e6, 10e6, 20e6, 5e6, 10e6])
 
 
-@pytest.mark.parametrize("rows", ["300 5 658\n310 650\n320 641\n", "300 5 658\n20 672\n10 663\n"])
+@pytest.mark.parametrize(
+    "rows", ["300 5 658\n310 650\n320 641\n", "300 5 658\n20 672\n10 663\n", "25 5 660\n10 672\n40 648\n"]
+)
 def test_short_rows_that_may_lack_another_cell_are_refused(rows):
     assert offers(PVT.replace("|", " ") + rows) == []
 
@@ -65,10 +68,22 @@ def test_a_line_may_give_the_density_of_an_isochore(line):
     assert read("T/K|p/MPa\n" + blocks)["density"].value == approx([300] * 3 + [500] * 3)
 
 
-@pytest.mark.parametrize("line", ["rho = 0.5 g/cm3", "w = 0.152"])
-def test_a_constant_of_the_substance_is_no_state(line):
-    data = read(f"{line}\nT/K|p/kPa\n250|218\n270|430.4\n290|769.1\n310|1272\n")
-    assert list(data.series) == ["vapor_pressure"]
+def test_a_constant_of_the_substance_is_no_state():
+    table = "\nT/K|p/kPa\n250|218\n270|430.4\n290|769.1\n310|1272\n"
+    assert list(read("w = 0.152" + table).series) == ["vapor_pressure"]
+    with pytest.warns(lo.errors.LatticeosWarning, match="line of density was not used"):
+        assert list(read("rho = 0.5 g/cm3" + table).series) == ["vapor_pressure"]
+
+
+def test_isochores_are_not_taken_for_vapour_pressures():
+    first = "rho = 300 kg/m3\nT/K|p/MPa\n310|7.86\n320|8.87\n330|9.85\n"
+    with pytest.raises(lo.InputError, match="give the density a column"):
+        read(first + "rho = 500 kg/m3\nT/K|p/MPa\n310|8.46\n320|10.37\n330|12.3\n")
+
+
+def test_heat_capacities_may_stand_under_lines_of_density():
+    data = read("T/K|cv (J/mol/K)\nrho = 10 mol/L\n310|60\n320|48\nrho = 12 mol/L\n310|55\n320|46\n")
+    assert data["cv"].rho == approx([10e3, 10e3, 12e3, 12e3])
 
 
 def test_a_line_may_give_a_mass_fraction():
@@ -82,10 +97,14 @@ def test_a_state_may_be_a_mean_or_carry_a_footnote(line):
     assert data["density"].T == approx([300, 320])
 
 
-def test_bubble_points_may_stand_beside_dew_points():
-    data = read(
-        "Bubble point|||Dew point||\nT/K|p/kPa|x1|T/K|p/kPa|x1\n330|42|0.1|331|44|0.47\n330|76|0.3|331|79|0.77\n"
-    )
+@pytest.mark.parametrize("kinds", ["||Bubble point|||Dew point", "Bubble point|||Dew point||\nRun 1"])
+def test_bubble_and_dew_points_are_refused_if_their_names_are_out_of_place(kinds):
+    assert offers(f"{kinds}\n{BOUNDARIES}", flag="--fluid") == []
+
+
+@pytest.mark.parametrize("noun", ["point", "points", "curve"])
+def test_bubble_points_may_stand_beside_dew_points(noun):
+    data = read(f"Bubble {noun}|||Dew {noun}||\n{BOUNDARIES}")
     bubble, dew = data["bubble_pressure"], data["dew_pressure"]
     assert [*bubble.T, *bubble.value, *bubble.x] == approx([330, 330, 42e3, 76e3, 0.1, 0.3])
     assert [*dew.T, *dew.value, *dew.y] == approx([331, 331, 44e3, 79e3, 0.47, 0.77])
@@ -137,3 +156,38 @@ def test_the_tables_of_a_large_workbook_are_counted_in_its_outline(monkeypatch):
     monkeypatch.setattr("latticeos.datasets.sheets.SheetChooser.choose", None)  # which is not reached
     with pytest.raises(lo.InputError, match="more than 3 tables"):
         read(workbook(data=table * 4))
+
+
+def test_phases_may_stand_over_their_columns_in_aligned_text():
+    data = lo.read_data(
+        "                    Vapor     Liquid\n"
+        "  Temperature     Density    Density\n"
+        "          (K)     (kg/m3)    (kg/m3)\n"
+        "       250.00       4.940     558.34\n"
+        "       270.00       9.424     532.82\n"
+    )
+    assert data["liquid_density"].value == approx([558.34, 532.82])
+    assert data["vapor_density"].value == approx([4.940, 9.424])
+
+
+def test_the_measured_half_of_a_wide_table_is_read():
+    header = "Density (kg/m3)\n|Measured||Tait fit|\nT (K)|5 MPa|10 MPa|5 MPa|10 MPa\n"
+    assert read(header + "300|658|663|659|664\n320|641|647|642|648\n")["density"].value == approx([658, 641, 663, 647])
+
+
+def test_a_hundred_times_a_fraction_is_a_percentage():
+    series = read("T/K|p/kPa|100 x1|100 y1\n330|42|10|47\n330|76|30|77\n")["bubble_pressure"]
+    assert [*series.x, *series.y] == approx([0.1, 0.3, 0.47, 0.77])
+
+
+def test_the_column_of_another_gas_is_not_read_as_the_fluids():
+    text = "T (K)|P (MPa)|CO2|N2\n373|2|0.013|0.001\n373|4|0.026|0.002\n"
+    assert read(text, "CO2", columns="CO2=solubility:g/g")["solubility"].value == approx([0.013, 0.026])
+    with pytest.raises(lo.InputError, match="it names nitrogen"):
+        read(text, "CO2", columns="N2=solubility:g/g")
+
+
+def test_a_saturated_phase_is_offered_only_if_the_table_may_hold_it():
+    table = "T (K)|rho (kg/m3)\n300|654\n320|635\n"
+    assert offers(table) == ["P=VALUE UNIT", "rho (kg/m3)=liquid_density"]
+    assert offers("Densities at 5 bar gauge\n" + table) == ["P=VALUE UNIT"]

@@ -158,7 +158,7 @@ def test_a_title_that_gives_no_state(title):
     [
         ("T (K)|5 MPa|10 MPa\n300|658.5|663.5", "values=QUANTITY:UNIT"),
         ("Density (kg/m3)\nT (K)|5|10\n300|658.5|663.5", "headers=P:UNIT"),
-        ("Excess volume (cm3/mol)\nT (K)|5 MPa|10 MPa\n300|0.5|0.6", "no title says"),
+        ("Excess volume (cm3/mol)\nT (K)|5 MPa|10 MPa\n300|0.5|0.6", "differences or ratios"),
         ("P (MPa)|rho (kg/m3)\nT = 300 K\n5|658.5\nSecond sample\n10|663.5", "no line such as"),
         ("p/MPa|rho (kg/m3)|p/MPa|rho (kg/m3)\nT = 300 K||5|640.8\n10|663.5|10|646.7", "temperature"),
         ("T (K)|Psat (MPa)|Density (kg/m3)|\n||Fluessigkeit|Dampf\n400|0.24|937|1.37", "coexisting phases"),

@@ -42,7 +42,7 @@ def workbook(sheets):
         (f"pentane (1) + heptane (2) + toluene (3)\n{VLE}\n330|42|0.1", "three components"),
         (f"{WIDE}|340 K|360 K\n5|624|604", "other states"),
         (f"{WIDE}|340|360\n5|624|604", "other states"),
-        (WIDE.replace("Density", "Change in density"), "no title says"),
+        (WIDE.replace("Density", "Change in density"), "differences or ratios"),
         (WIDE.replace("Density (kg/m3)", "Viscosity (uPa s) at a density of 655 kg/m3"), "no title says"),
         ("T = 300 K||320|\np/MPa|rho (kg/m3)|p/MPa|rho (kg/m3)\n5|660|5|642", "only one of the tables"),
         (f"T = 300 K\n{ISOTHERM}\n320\n5|642", "holds one number"),

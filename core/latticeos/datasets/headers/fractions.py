@@ -14,6 +14,7 @@ PRIMES = ("'", "''")  # which mark two liquids in some tables, and a liquid and 
 
 _MARKED_MEASURED = re.compile(r"(?i)^out_|[ _,^]*\(?exp(?:tl|t)?\b\.?\)?")
 _BOUNDARY = re.compile(r"(?i)(?:bubble|(?P<dew>dew))(?:[ -]points?)? (?=[xyw])")
+_TIMES_100 = re.compile(r"100 ?\*? ?([xyw]_?\d)")  # as journals head a percentage
 _SYMBOL = re.compile(r"([xyzwXYW])(?:[ _]?(\d)|[ _]([\w-]*)|[ _]?[(\[]([\w -]+)[)\]]|([A-Z]\w*))?")
 _SYMBOL_AND_NAME = re.compile(r"([xyzwXYW])(?:1?[ _(\[]+|(?=[A-Z]))(.+)")
 _IN_WORDS = re.compile(
@@ -39,6 +40,8 @@ _MAY_BE_A_SOLUBILITY = "may be the mass fraction of a gas in a polymer, or of a 
 
 def fraction_header(text: str) -> Header | None:
     text = _MARKED_MEASURED.sub("", text)
+    if (percent := _TIMES_100.fullmatch(text)) and (header := fraction_header(f"{percent[1]} (%)")):
+        return attrs.evolve(header, name=text)
     if boundary := _BOUNDARY.match(text):
         header = fraction_header(text[boundary.end() :])
         if header and (header := header.as_fraction or header).role and not header.side:

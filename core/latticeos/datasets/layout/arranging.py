@@ -1,8 +1,12 @@
 """The steps from a grid of cells to plain tables."""
 
+import re
+
 from ..cells.grid import Grid
 from ..headers.conditions import Condition, take_states
+from ..headers.spelling import MEASURED
 from ..headers.vocabulary import Vocabulary
+from .block_lines import mark_isochores
 from .blocks import split_into_blocks
 from .filling import continue_from
 from .finding import find_sections
@@ -33,6 +37,7 @@ def lay_out(grid: Grid, options: Options, vocabulary: Vocabulary) -> list[Table]
             continue_from(whole, [page.columns for page in earlier_pages])
         earlier_pages = [*earlier_pages[-1:], whole] if len(blocks) == 1 else []
         tables += [table_of_block(whole, block, blocks) for block in blocks]
+    mark_isochores(tables)
     return [table for table in tables if table.lines]
 
 
@@ -49,8 +54,9 @@ def _states_between(sections: list[Section]) -> tuple[Condition, ...]:
     if len(sections) < 2:
         return ()
     stated = [each.condition for section in sections for heading in section.headings for each in heading.placed]
-    for row in sections[-1].skipped[-_MAX_TITLES:]:  # a caption may stand below its table
-        stated += take_states(text_of(row))[0]
+    for text in map(text_of, sections[-1].skipped[-_MAX_TITLES:]):
+        if text.lower().startswith("tab"):  # a caption may stand below its table
+            stated += take_states(text)[0]
     return tuple(dict.fromkeys(each for each in stated if each.name in ("T", "P")))
 
 
@@ -63,8 +69,10 @@ def _columns(section: Section, titles: list[str], vocabulary: Vocabulary) -> lis
     roles = {column.header.role for column in columns}
     for column in columns:
         unit_text = take_states(column.text)[1].strip("/ ") if column.conditions else ""
+        if is_measured := bool(re.fullmatch(rf"(?i)(?:{MEASURED})\.?", unit_text)):
+            unit_text = ""
         is_only_a_unit = not column.header.role and (vocabulary.is_unit(unit_text) or not column.header.name)
-        if column.conditions and is_only_a_unit:
+        if column.conditions and (is_only_a_unit or is_measured):
             states = frozenset({*roles, *(condition.name for condition in column.conditions)})
             column.header = value_header((*titles[:_MAX_TITLES], section.sheet), states, unit_text, vocabulary)
             column.is_named_by_title = True

@@ -27,6 +27,17 @@ def add_states_of_lines(table: Table) -> None:
         table.is_rearranged = True
 
 
+def densities_of_lines(table: Table) -> list[Column]:
+    return [column for column in table.with_role("density") if not column.number]
+
+
+def mark_isochores(tables: list[Table]) -> None:
+    """One density may be that of the sample. Several are those of isochores."""
+    densities = {cell for table in tables for column in densities_of_lines(table) for cell in column.cells}
+    for table in tables:
+        table.has_several_isochores = len(densities) > 1
+
+
 def _isochores(table: Table, above: list[str]) -> Column | None:
     matches = _matches(_DENSITY, above)
     roles = {header.role for header in table.headers if header.is_numeric}

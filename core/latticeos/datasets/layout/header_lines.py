@@ -61,6 +61,9 @@ class HeaderFinder:
     def split(self, rows: list[Row]) -> FoundHeader:
         """The headers of the columns, if there are any, and the lines that are no part of them."""
         lines = [_Line(row, self._cells(row), bool(plain_heading(row, self.delimiter, 0))) for row in rows]
+        if self.delimiter == BLANKS:
+            for index in reversed(range(len(lines) - 1)):
+                lines[index] = self._aligned(lines[index], lines[index + 1])
         scores = [self._score(line, below) for line, below in zip(lines, [*lines[1:], None], strict=False)]
         if not any(scores):
             self._refuse_a_misfit(lines)
@@ -69,9 +72,25 @@ class HeaderFinder:
         used = self._stack_around(lines, main)
         others = [row for index, row in enumerate(rows) if index not in used]
         stack = [list(lines[index].cells) for index in used]
+        for index in used:
+            _refuse_shifted_kinds(lines[index], lines[main])
         if any(self._is_wide(lines[index]) for index in used):
             with_named_states(stack, [text_of(row) for row in reversed(others)], self.axis, self.vocabulary)
         return FoundHeader(joined(stack, self.vocabulary), [lines[index].cells for index in used], others)
+
+    def _aligned(self, line: _Line, below: _Line) -> _Line:
+        """In aligned text, a word such as "Liquid" belongs to the one header that stands under it."""
+        is_sparse = len(line.cells) < len(below.cells) == self.width and all(map(is_qualifier, line.cells))
+        if not is_sparse or "\t" in line.row.text + below.row.text or not all(below.cells):
+            return line
+        cells = [""] * self.width
+        headers = _positions(below)
+        for cell, own in zip(line.cells, _positions(line), strict=True):
+            under = [index for index, header in enumerate(headers) if own & header]
+            if len(under) != 1 or not self.vocabulary.read(below.cells[under[0]]).is_value:
+                return line
+            cells[under[0]] = cell
+        return line._replace(cells=cells) if sum(map(bool, cells)) == len(line.cells) > 1 else line
 
     def _score(self, line: _Line, below: _Line | None) -> int:
         if line.is_states:  # over a wide table whose first column has no header
@@ -192,6 +211,27 @@ class HeaderFinder:
         if cells:
             cells[0] = cells[0].lstrip("#!/ ")
         return _rejoined(cells) if self.delimiter == "," else cells
+
+
+def _refuse_shifted_kinds(line: _Line, main: _Line) -> None:
+    """A name spans the columns to its right, which is wrong if it is centred over a table beside another."""
+    if line is main or len(line.filled) < 2:
+        return
+    first = line.filled[0]
+    are_kinds = all(line.cells[index].lower().startswith(("bubble", "dew")) for index in line.filled)
+    if are_kinds and any(cell and cell in main.cells[first:] for cell in main.cells[:first]):
+        raise InputError(f"line {line.row.line}: put {line.cells[first]!r} and the others over their first columns")
+
+
+def _positions(line: _Line) -> list[set[int]]:
+    """For each cell, the places of its characters in the line."""
+    positions = []
+    end = 0
+    for cell in line.cells:
+        start = line.row.text.find(cell, end)
+        end = start + len(cell)
+        positions.append(set(range(line.row.indent + start, line.row.indent + end)))
+    return positions
 
 
 def _completeness(header: Header) -> int:

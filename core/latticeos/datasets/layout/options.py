@@ -126,7 +126,7 @@ def _constant(table: Table, left: str, right: str) -> bool:
     columns = [column for column in _find(table, left) if column.header.role == role]
     if columns and re.fullmatch(r"1e-?\d+|10+|0\.0*1", value[1]):
         return _assign(table, columns, None, right)  # a scaled unit, since the column exists
-    if role == "T" and value[2] == "K" and _find(table, value[1]):
+    if role == "T" and value[2] == "K" and any(not column.is_empty for column in _find(table, value[1])):
         return False  # "T=1 K" is the first column, in K
     with_point = re.sub(r"^(-?\d+),(\d{1,2}|\d{4,}) ", r"\1.\2 ", right)
     table.constants[role] = parse_quantity(with_point, "K" if role == "T" else "Pa", what=role)

@@ -65,6 +65,9 @@ def _continue_the_second_column(section: Section) -> bool:
     starts = [index for index, row in enumerate(rows) if len(row.cells) == width]
     if starts[0] != 0 or any(len(row.cells) < width - 1 for row in rows):
         return False
+    heads = {above.cells[0] for above, row in itertools.pairwise(rows) if len(above.cells) > len(row.cells)}
+    if len(heads) < 2:  # one run shows no pattern
+        return False
     fits_first = True
     for start, end in itertools.pairwise([*starts, len(rows)]):
         run = _numbers(section, rows[start + 1 : end], 0)

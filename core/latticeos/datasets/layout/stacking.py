@@ -12,8 +12,8 @@ from ..headers.vocabulary import Vocabulary
 
 _PHASE = re.compile(rf"(?i)[(\[]?(?:sat(?:urated|\.)? ?)?(?:{LIQUID}|{VAPOR}|l|v)\.?(?: phase)?[)\]]?")
 _SOURCE = re.compile(
-    rf"(?i)[(\[]?(?:{MEASURED}|{CALCULATED}|bubble(?: point)?|dew(?: point)?|phase (?:ii?|[12])|"
-    r"ideal(?:[ -]gas)?|excess|residual|reduced|partial(?: molar)?|apparent)\.?[)\]]?"
+    rf"(?i)[(\[]?(?:{MEASURED}|{CALCULATED}|(?:bubble|dew)(?:[ -]points?| curve)?|"
+    r"phase (?:ii?|[12])|ideal(?:[ -]gas)?|excess|residual|reduced|partial(?: molar)?|apparent)\.?[)\]]?"
 )
 
 
@@ -128,7 +128,7 @@ def _drop_phases_of_states(parts: list[list[str]], vocabulary: Vocabulary) -> No
 
 
 def _spelled_out(qualifier: str) -> str:
-    word = qualifier.strip("()[]")
+    word = re.sub(r"(?i)[ -](?:points?|curve)$", " point", qualifier.strip("()[]"))
     return {"l": "liquid", "v": "vapor"}.get(word.lower(), word)
 
 

@@ -66,6 +66,7 @@ class Table:
     is_wide: it is one state's part of a table with a column for each.
     is_rearranged: it was cut from a larger one, or has states from a title or from the cells above empty ones.
     is_single_phase: the file says that its states are not saturated.
+    has_several_isochores: lines over this table and those around it give more than one density.
     belies_sheet_name: the name of its sheet looks like a temperature, but not like those in its column.
     """
 
@@ -81,6 +82,7 @@ class Table:
     is_wide: bool = False
     is_rearranged: bool = False
     is_single_phase: bool = False
+    has_several_isochores: bool = False
     belies_sheet_name: bool = False
 
     @property

@@ -27,6 +27,7 @@ ONE_SUBSTANCE = 'They are of several substances; name only that of the fluid, wi
 NUMBERED_SHEET = re.compile(r"[\d._]{3}")  # such as "298.15" or "0_1MPa"
 # Partial pressures, fugacities, critical constants and apparent volumes.
 _LOOKALIKE = re.compile(r"p ?\d|f(?: ?\w+)?|[tp] ?c|v ?phi.*")
+_NOT_A_QUANTITY = r"^(?:change in|relative (?:specific )?volume|excess (?:molar )?(?:volume|heat cap))"
 _THINNEST = 1e-3  # kg/m3 or mol/m3; the median of a table of densities is above it
 
 
@@ -127,7 +128,8 @@ def are_of_several_substances(columns: list[Column]) -> bool:
 def _may_be_a_quantity(column: Column) -> bool:
     name = " ".join(words_of(column.header.name))
     is_something_else = _LOOKALIKE.fullmatch(name) or re.match(r"(?:excess|delta|ref\w*|source|\d+)\b", name)
-    return not is_something_else and column.header.problem not in (ANOTHER_PROPERTY, NOT_MEASURED)
+    is_by_volume = re.search(r"(?i)\bvol\w*\.? ?%", column.text)
+    return not (is_something_else or is_by_volume) and column.header.problem not in (ANOTHER_PROPERTY, NOT_MEASURED)
 
 
 def nothing_to_read(table: Table, cause: str) -> NothingToRead:
@@ -138,6 +140,8 @@ def nothing_to_read(table: Table, cause: str) -> NothingToRead:
         return NothingToRead(f"{gauge.name} is {GAUGE}, and state an absolute unit in the header")
     if untitled := [column for column in table.columns if column.is_named_by_title and not column.header.role]:
         option = untitled[0].option("QUANTITY:UNIT")
+        if table.says(_NOT_A_QUANTITY):
+            return NothingToRead("its title says that it holds differences or ratios, which cannot be used")
         cause = f"no title says what the values under {untitled[0].name} are. Say it with {option}"
         return NothingToRead(f"{cause}, where QUANTITY is one of {', '.join(role_names(table.vocabulary))}")
     columns = [column for column in table.columns if column.number][:30]

@@ -10,6 +10,7 @@ from ...errors import InputError
 from ..cells.numbers import POINT, read_number, value_of
 from ..headers.conditions import phase_heading, take_states
 from ..layout import Table
+from ..layout.block_lines import densities_of_lines
 from ..layout.header_lines import COMMENT
 from ..layout.headings import text_of
 from ..mentions import Names
@@ -60,7 +61,7 @@ _Titled = list[tuple[Table, list[str]]]
 def _of_two_compositions(titled: _Titled) -> Iterator[list[str]]:
     by_amount = {}
     for table, titles in titled:
-        for title in () if table.with_role("x", "y") else dict.fromkeys(titles):
+        for title in () if table.with_role("x", "y") or densities_of_lines(table) else dict.fromkeys(titles):
             if (amount := _COMPOSITION.search(title)) and "purit" not in title.lower():
                 by_amount[amount[0]] = title
     if len(by_amount) > 1:
@@ -102,7 +103,7 @@ def _at_odds(titled: _Titled) -> Iterator[list[str]]:
             continue
         value = values[0]
         states = [column for column in table.with_role("T", "P", "x", "phase") if column is not value]
-        states += [column for column in table.with_role("density") if not column.number]  # that of an isochore
+        states += densities_of_lines(table)
         kind = ("" if is_by_sheet else sheet, *((column.header.key, column.header.unit) for column in (value, *states)))
         for row, title in enumerate(titles):
             if title in unexplained:

@@ -11,6 +11,7 @@ from ..headers.fractions import component_number
 from ..headers.header import FRACTIONS
 from ..layout import Column, Table
 from ..mentions import Names, names_in_pair
+from .advice import are_of_several_substances
 
 _NOT_A_NAME = re.compile(
     r"[ailvg]?|\d|(?:liq(?:uid)?|vap(?:ou?r)?|gas|phase|mol(?:e|ar)?|frac(?:tion)?|data|meas(?:ured)?|obs(?:erved)?|"
@@ -121,6 +122,8 @@ def named_gas(table: Table, names: Names) -> Components:
             phrases += names_in_pair(_only_name(column, names), names)
         elif column.header.role in ("solubility", "swelling", "P") and not column.header.is_named:
             phrases += _substance_in(column.text)
+        elif column.header.role == "solubility" and are_of_several_substances(table.columns):
+            phrases.append(column.header.name)  # there is a column for each gas
     has_own_title = any(not column.number for column in table.with_role("substance"))
     for title in () if has_own_title else table.section.titles:
         if match := _GAS_TITLE.search(plain_text(title[:200])):

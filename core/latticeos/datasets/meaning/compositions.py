@@ -38,6 +38,7 @@ def settle_compositions(table: Table) -> None:
     if not fractions:
         _refuse_other_compositions(table)
     _refuse_a_lone_gas(fractions)
+    _require_the_dew_points_fraction(table)
     _settle_basis(table, fractions)
     _settle_two_liquids(table, fractions)
 
@@ -109,6 +110,13 @@ def _refuse_a_lone_gas(fractions: list[Column]) -> None:
                 f"{column.name} may be the fraction of a dissolved gas, or one in the gas phase. "
                 f"Say {column.option('x')} or {column.option('y')}"
             )
+
+
+def _require_the_dew_points_fraction(table: Table) -> None:
+    """Where dew points have a column of composition, that of the bubble points must not stand in for it."""
+    for column in table.with_role("y"):
+        if column.is_empty and column.text.lower().startswith("dew"):
+            raise InputError(f"{column.name} holds no numbers; fill it in")
 
 
 def _settle_basis(table: Table, fractions: list[Column]) -> None:

@@ -8,6 +8,7 @@ from ...quantities import MOLAR_DENSITY
 from ..cells.numbers import Cell
 from ..checks.saturation import follows_saturation, saturated_branch
 from ..headers.header import SIDES
+from ..layout.block_lines import densities_of_lines
 from ..layout.table import SATURATED_TITLE
 from ..series import Mask
 from .advice import NothingToRead, nothing_to_read
@@ -18,6 +19,7 @@ from .points import NOT_A_FLUID, Phases, Points, States
 _CONSTANT_DENSITY = 2e-3  # the relative scatter within which densities are those of an isochore
 
 _SOLID_CURVE = r"\bhydrate|sublimation|melting (?:curve|line|press)"
+_A_PRESSURE = r"\d ?(?:[kMG]?Pa|m?bar|atm|psi)[ag]?\b|(?:atmospheric|ambient) pressure"
 _SATURATED_PHASES = {"liquid": r"saturated.liquid", "vapor": r"saturated.(?:vapou?r(?!.press)|steam)"}
 
 
@@ -42,13 +44,13 @@ class _PureTable:
         self.traces_curve = (
             follows_saturation(self.T.values, self.P.values) if self.P and self.P.column.number else False
         )
-        if self.traces_curve and "density" in self.basic and not self.basic["density"].column.number:
-            del self.basic["density"]  # a line gave that of the sample, or that of both phases together
         self.is_titled_saturated = self.table.says(SATURATED_TITLE)
         self.is_saturated = False
 
     def read(self) -> None:
         self._refuse_what_the_title_rules_out()
+        if self.traces_curve is not False and densities_of_lines(self.table):
+            self._doubt_the_isochore()
         self.is_saturated = not self.table.is_single_phase and self._decide_if_saturated()
         if self.is_saturated and self.P and "vapor_pressure" not in self.basic:
             self.basic = {"vapor_pressure": self.P} | self.basic
@@ -64,6 +66,17 @@ class _PureTable:
         for value in self.extras:
             with self.points.tolerating(value):
                 self._add_property(value)
+
+    def _doubt_the_isochore(self) -> None:
+        """Near the critical density, an isochore rises as the vapour pressure does."""
+        remedy = "give the density a column"
+        if not self.table.has_several_isochores:
+            del self.basic["density"]
+            self.table.warnings.append(f"its line of density was not used; if this is an isochore, {remedy}")
+        elif self.traces_curve:
+            raise InputError(
+                f"the pressures of an isochore rise as vapour pressures do. If it is of one phase, {remedy}"
+            )
 
     def _unrepeated_rows(self, pressure: Measurement) -> Mask:
         """A block of the saturated vapour repeats the vapour pressures of the liquid's block."""
@@ -156,6 +169,10 @@ class _PureTable:
         sides = sorted(set(phases_in(self.table, column).tolist())) if column else list(SIDES)
         if column and (len(sides) > 1 or sides[0] not in SIDES):
             return '; if the states are saturated, write "sat" in the header'
+        if self.table.says(_A_PRESSURE):
+            return ""
+        if value.header.role == "density" and not column and np.cov(self.T.values, value.values, bias=True)[0, 1] < 0:
+            sides = ["liquid"]  # a saturated vapour gets denser as it warms
         options = " or ".join(value.column.option(f"{side}_{value.header.role}") for side in sides)
         return f"; if it is that of a saturated phase, say {options}"
 

@@ -150,6 +150,8 @@ def _choice(tables: list[Table], systems: list[_System], absent: Sequence[Substa
     cause = f"{' with '.join(list(columns)[:3])} names {', '.join(repr(_label(system)) for system in shown)}{more}"
     if absent:
         cause += f", not {' + '.join(substance.name for substance in absent)}"
+    if any(re.search(r"(?i)\b(?:bubble|dew|cloud)", _label(system)) for system in shown):
+        return f"{cause}. Write these in the line right above the headers, or keep each in a file of its own"
     safe = [_label(system) for system in shown if not re.search(r'["$`\\!]', _label(system))]
     options = " or ".join(f'--fluid "{label}"' for label in safe) or "--fluid"
     return f"{cause}. Choose {options}, or keep each in a file of its own"
