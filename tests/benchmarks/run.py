@@ -19,6 +19,7 @@ def main():
     import resources
     from bubble_points import bubble_points
     from flashes import flashes
+    from library import library
     from timing import HEADER
 
     import mixtures
@@ -26,10 +27,8 @@ def main():
     from latticeos.engine.settings import instruction_limit
 
     first = comparisons.arrays, comparisons.single_calls, comparisons.new_fluid, comparisons.plugin, comparisons.fits
-    groups = {
-        group.__name__: group
-        for group in (*first, resources.start_up, resources.threads, resources.scaling, flashes, bubble_points)
-    }
+    rest = library, resources.start_up, resources.threads, resources.scaling, flashes, bubble_points
+    groups = {group.__name__: group for group in (*first, *rest)}
     usual, groups["mixtures"] = list(groups), mixtures.mixtures  # its figures belong to docs/polymers.md
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(
