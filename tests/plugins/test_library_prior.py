@@ -1,6 +1,7 @@
 """The library's prior, on fluids that it leaves out, against CoolProp."""
 
 import importlib
+import statistics
 
 import pytest
 
@@ -22,6 +23,26 @@ def test_thirty_noisy_points_give_a_stable_equation_with_a_good_cp(script, name)
     assert unphysical == []
     assert deviations["Psat"] < 0.25
     assert deviations["cp liquid"] < 2
+
+
+@pytest.mark.parametrize("name", ["oxygen", "propane"])
+def test_a_fit_is_stable_down_to_a_triple_point_far_below_its_data(script, name):
+    deviations, unphysical = script.trial(find_substance(name))
+    assert unphysical == []
+    assert deviations["rho liquid"] < 1
+
+
+@pytest.mark.slow
+def test_twenty_fluids(script):
+    deviations, unphysical = zip(*map(script.trial, script.twenty()), strict=True)
+    assert not any(unphysical)
+    assert statistics.median(each["Psat"] for each in deviations) <= 0.25
+    assert statistics.median(each["cp liquid"] for each in deviations) <= 2
+
+
+def test_a_second_transition_that_remains_below_the_data_is_reported(script):
+    result = lo.fit(script.MODEL, script.measurements(find_substance("ethanol")))
+    assert any(text.startswith("below its data the fit has") for text in result.warnings)
 
 
 @pytest.mark.parametrize("prior", PRIORS, ids=lambda prior: prior.model)

@@ -1,11 +1,15 @@
 """The way to a fluid's optimum under a prior, and to the balance between the prior and the data."""
 
+import contextlib
 import math
 
 import attrs
 import numpy as np
 
 from ..errors import ConvergenceError, InputError, NoSolutionError
+from ..models import Model
+from ..plugin_api.objectives import Objective
+from .cold_guard import ColdGuardedPredictor
 from .objectives import LEAST_SQUARES
 from .plan import Plan
 from .points import Points
@@ -14,7 +18,7 @@ from .prior_variables import LEEWAY, Pull
 from .problem import FitProblem
 from .regression import Minimizer
 from .search import Settings
-from .stability import UNGUARDED
+from .stability import UNGUARDED, Guard
 from .staged_search import Descent, StagedSearch
 from .subjects import FluidSubject, Values
 
@@ -30,13 +34,17 @@ _POINTS_FOR_WIDTH = 4.0
 _ROUGHLY = 0.01  # in standard deviations; how closely a start has the values that it is given
 _TC_FACTORS = (1.0, 1.2, 1.5)  # a critical temperature that is guessed from few data tends to be low
 _TIGHTENINGS = (3.0, 10.0, 30.0, 100.0)
+_USUAL_TRIPLE_POINT = 0.4  # T/Tc, for a substance that states none
+_COLD_PROBES = np.geomspace(0.95, 1.8, 16)  # times the triple point
+_WARMEST_COLD_PROBE = 0.5  # T/Tc; above it the vapour pressure is not negligible
 
 
 class PriorSearch(StagedSearch):
     """It starts from the most typical values, and so needs no stages and no random starts.
 
     The scatter of the data and the width of the prior are those that make the data likeliest, found by the iteration
-    of MacKay, Neural Comput. 4, 415 (1992).
+    of MacKay, Neural Comput. 4, 415 (1992). A prior invites use beyond the data, so the fit is kept free of a second
+    transition down to the triple point.
     """
 
     final = Descent(60, 1e-5)
@@ -48,11 +56,23 @@ class PriorSearch(StagedSearch):
         self._population = plan.pull.population
         self._held = {name: plan.start_of(name) for name in self._population.names if name not in plan.free}
         self._optimum: Values = {}
+        self._T_of_data = self._T_range
+        substance = subject.data.substance
+        T_triple = (substance and substance.T_triple) or _USUAL_TRIPLE_POINT * self._known.Tc
+        self._T_range = (min(T_triple, self._T_of_data[0]), self._T_of_data[1])
+        T_cold = self._T_range[0] * _COLD_PROBES
+        self._T_cold = T_cold[T_cold < min(self._probes.T_liquid[0], _WARMEST_COLD_PROBE * self._known.Tc)]
         if settings.objective.function:
             raise InputError(
                 f"the prior {self._population.name!r} cannot be weighed against an objective's own function: "
                 "use least_squares or absolute, or fit without it by prior=False (--no-prior)"
             )
+
+    def _guarded(self, model: Model, values: Values, points: Points, objective: Objective, guard: Guard) -> Minimizer:
+        if not (guard.weight and len(self._T_cold)):
+            return super()._guarded(model, values, points, objective, guard)
+        predictor = ColdGuardedPredictor(model, points, self._substance, objective, guard, self._probes, self._T_cold)
+        return self._minimizer(predictor, values, points, objective)
 
     def _typical(self, wanted: Values, tolerance: float) -> Values:
         """All parameters, the prior's at their likeliest."""
@@ -133,6 +153,21 @@ class PriorSearch(StagedSearch):
         self._optimum = self._balance()
         if self._settings.allow_second_transition:
             return self._best_optimum()
+        if len(self._T_cold):
+            with contextlib.suppress(NoSolutionError):
+                return self._best_sound_optimum()
+        # The data come first: no closeness to them is given up for temperatures that they do not cover.
+        T_triple = self._T_range[0]
+        self._T_range = self._T_of_data
+        self._T_cold = np.empty(0)
+        values = self._sound_by_a_firmer_prior()
+        self._T_range = (T_triple, self._T_of_data[1])
+        if fault := self.fault(values):
+            self.notes.append(f"below its data the fit has {fault}: do not use it there, or add colder data")
+        return values
+
+    def _sound_by_a_firmer_prior(self) -> Values:
+        """The prior is made firmer only as far as it must be."""
         try:
             return self._best_sound_optimum()
         except NoSolutionError as error:
