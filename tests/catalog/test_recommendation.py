@@ -31,6 +31,23 @@ def test_and_who_overrides_one_of_its_parameters(values, tmp_path, capsys):
     assert "kk+mc+crossover" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("setting", ["d1=0.6", "Gi=0.12"])
+def test_and_who_overrides_a_file_that_names_no_model(setting, tmp_path, capsys):
+    loaded(tmp_path, "")
+    for subject in (["--config", str(tmp_path / "fluid.toml")], [str(tmp_path / "fluid.toml")]):
+        assert main(["state", *subject, "-T", "280", "-P", "1e7", "--set", setting, "--format", "json"]) == 0
+        assert "kk+mc+crossover" in capsys.readouterr().out
+
+
+def test_and_who_steers_its_parameters_in_a_fit_from_such_a_file(tmp_path, capsys):
+    loaded(tmp_path, "")
+    data = tmp_path / "boiling.csv"
+    data.write_text("T (K),vapor_pressure (MPa)\n230,0.8929\n250,1.785\n270,3.2033\n", encoding="utf-8")
+    held = "r,gamma,g1,g2,alpha,m,n,chi,Gi,d1,v1"
+    assert main(["fit", str(data), "--config", str(tmp_path / "fluid.toml"), "--fix", held]) == 0
+    assert "kk+mc+crossover" in capsys.readouterr().out
+
+
 def test_and_who_borrows_its_values(tmp_path):
     borrowed = loaded(tmp_path, 'model = "kk+mc"\nbase_model = "recommended"')
     assert borrowed == lo.fluid("CO2", source=EARLIER).with_model("kk+mc")

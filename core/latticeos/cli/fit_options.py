@@ -116,6 +116,11 @@ class FitOptions(OptionGroup):
     ] = False
     no_prior: Annotated[bool, typer.Option("--no-prior", help="Do without the prior that the model may have.")] = False
 
+    def mentioned(self) -> list[str]:
+        """The names of the parameters that these options steer."""
+        words = [*names(self.free), *names(self.fixed), *(self.start or ()), *(self.bounds or ())]
+        return [word.partition("=")[0].strip() for word in words]
+
     def keywords(self, tables: Sequence[ParameterTable], molar_mass: float | None) -> dict[str, Any]:
         """Those of `lo.fit`, in SI. Each parameter that is named must be in one of the `tables`."""
         from ..fitting.plan import owners

@@ -134,9 +134,9 @@ class SubjectOptions(OptionGroup):
         if self.config is not None:
             if names or self.models or self.rule or self.source or self.base_model:
                 raise InputError("--config names the fluid, model, source and rule: leave those out, or edit the file")
-            return _load(self.config, registry)
+            return _load(self.config, registry, self.overrides)
         if len(names) == 1 and _is_file(names[0]) and not (self.models or self.rule or self.source or self.base_model):
-            subject = _load(Path(names[0]), registry)
+            subject = _load(Path(names[0]), registry, self.overrides)
             if isinstance(subject, Mixture) or not as_mixture:
                 return subject
         if is_mixture or (as_mixture and names):
@@ -268,10 +268,10 @@ def named_mixture(
     return mixture(parts, rule, model=models, pair_source=pair_source, registry=registry)
 
 
-def _load(path: Path, registry: Registry) -> Subject:
-    from ..config import load
+def _load(path: Path, registry: Registry, overrides: list[str] | None = None) -> Subject:
+    from ..config import load_for
 
-    subject: Subject = load(path.expanduser(), registry)
+    subject: Subject = load_for(list(assignments(overrides, "--set")), path.expanduser(), registry)
     return subject
 
 

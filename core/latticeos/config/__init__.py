@@ -1,7 +1,7 @@
 """Config files: choosing a model, overriding values and saving a fit. A file names terms; it never runs code."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, runtime_checkable
 
 from ..catalog.table import Table, write_file
@@ -14,7 +14,7 @@ from ..plugin_api.registry import Registry
 from .reading import read_subject
 from .writing import subject_record
 
-__all__ = ["load", "read_subject", "save", "subject_record"]
+__all__ = ["load", "load_for", "read_subject", "save", "subject_record"]
 
 
 @runtime_checkable
@@ -27,11 +27,16 @@ class _FitResult(Protocol):
 
 def load(path: str | os.PathLike[str], registry: Registry | None = None) -> Any:
     """The fluid, polymer or mixture that a config file describes. An error gives its place in the file."""
+    return load_for((), path, registry)
+
+
+def load_for(mentioned: Sequence[str], path: str | os.PathLike[str], registry: Registry | None) -> Any:
+    """Load it for a request that goes on to set or fit these parameters. They count as the file's own overrides do."""
     top = Table.of_file(_path_text(path, "load(path)"), read_text(path))
     has_stored_mixtures = top.get("source") is not None and any(type(top.get(key)) is list for key in ("pair", "blend"))
     if top.get("set") is not None or (has_stored_mixtures and top.get("component") is None):
         raise top.error("this is a file of stored sets, not a config file. Register it with add_parameters.", "set")
-    return read_subject(top, registry)
+    return read_subject(top, registry, mentioned)
 
 
 def save(fluid: "Fluid | Polymer | Mixture | _FitResult", path: str | os.PathLike[str]) -> None:

@@ -1,6 +1,7 @@
 """Reading one fluid or polymer. Its table may be the top of a file, or a [[component]] within it."""
 
 import math
+from collections.abc import Sequence
 
 import attrs
 
@@ -26,13 +27,18 @@ from .properties import with_properties_of
 _KEYS = ("model", "source", "base_model", "origin", "parameters", "substance", "valid_range", "properties")
 
 
-def read_component(table: Table, registry: Registry | None, *other_keys: str) -> Component:
+def read_component(
+    table: Table, registry: Registry | None, *other_keys: str, mentioned: Sequence[str] = ()
+) -> Component:
     """The key `fluid` or `polymer` names one of the catalogue. Without a name, the table gives every value."""
     is_polymer = table.get("polymer") is not None
     table.allow(*_KEYS, *other_keys, "polymer", *([] if is_polymer else ["fluid"]))
     name = table.get("polymer" if is_polymer else "fluid")
     stands_alone = name is None or (is_polymer and name is True)
-    built = (_from_values if stands_alone else _from_stored)(table, is_polymer, registry)
+    if stands_alone:
+        built = _from_values(table, is_polymer, registry)
+    else:
+        built = _from_stored(table, is_polymer, registry, mentioned)
     built = with_properties_of(table, built)
     valid_range = read_valid_range(table)
     return built if valid_range is None else built.replace(valid_range=valid_range)
@@ -70,7 +76,7 @@ def _from_values(table: Table, is_polymer: bool, registry: Registry | None) -> C
         return from_values(composed, substance, details | values, is_polymer=is_polymer, source=table.text("origin"))
 
 
-def _from_stored(table: Table, is_polymer: bool, registry: Registry | None) -> Component:
+def _from_stored(table: Table, is_polymer: bool, registry: Registry | None, mentioned: Sequence[str]) -> Component:
     """A stored set, with the table's values on top."""
     if table.get("origin") is not None:
         raise table.error("origin labels a file that stands alone. With a name, give a source instead.", "origin")
@@ -84,7 +90,7 @@ def _from_stored(table: Table, is_polymer: bool, registry: Registry | None) -> C
     if source is not None or is_borrowed or stored_model is None:
         chooser = Chooser(substance, registry)
         with table.locating_errors("source" if source else "base_model" if is_borrowed else "fluid"):
-            given = [name for name, _, _ in table.table("parameters").leaves()]
+            given = [name for name, _, _ in table.table("parameters").leaves()] + list(mentioned)
             chosen = chooser.choose(stored_model, source, composed.parameters if composed else given)
             if composed is None and is_borrowed:
                 composed = chooser.model_of(chooser.choose(None, None, [*given, *chooser.model_of(chosen).parameters]))

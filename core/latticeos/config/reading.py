@@ -1,6 +1,6 @@
 """Reading the top table of a file: its components and, if it lists them, the rule that joins them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -24,13 +24,13 @@ from .properties import with_properties_of
 _MIXTURE_KEYS = ("format", "model", "rule", "parameters", "pair", "pair_source", "properties", "fit")
 
 
-def read_subject(top: Table, registry: Registry | None = None) -> Component | Mixture:
-    """The fluid, the polymer or the mixture that a table describes."""
+def read_subject(top: Table, registry: Registry | None = None, mentioned: Sequence[str] = ()) -> Component | Mixture:
+    """The fluid, the polymer or the mixture that a table describes. `mentioned` is as in `load_for`."""
     top.table("fit")  # a record for people; only its type is checked
     if top.get("blend") is not None:
         return _read_blend(top, registry)
     if top.get("component") is None:
-        return read_component(top, registry, "format", "fit")
+        return read_component(top, registry, "format", "fit", mentioned=mentioned)
     top.allow(*_MIXTURE_KEYS, "component", "name", "z", "mass_fractions")
     tables = top.tables("component")
     if not 1 <= len(tables) <= MAX_COMPONENTS:

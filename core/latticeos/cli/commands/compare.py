@@ -31,13 +31,13 @@ def command(
     With --mixture, each model is tried with each --rule. --config gives the substance and one more model, or one more
     mixture. An option that names a parameter applies to the models with it.
     """
-    from ...config import load
+    from ...config import load_for
     from ...fitting import compare
     from ...fitting.subjects import tables_of
 
     check_outputs([*given.files(), *mixed.files(), *filter(None, [config])], plot=figure)
     registry = registry_with(given.parameters)
-    loaded = None if config is None else load(config.expanduser(), registry)
+    loaded = None if config is None else load_for(steering.mentioned(), config.expanduser(), registry)
     mixtures = mixed.mixtures(names(models), loaded, registry)
     known = None if isinstance(loaded, Mixture) else loaded
     if mixtures and (known or (models and not mixed.mixture)):

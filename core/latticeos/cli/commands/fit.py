@@ -42,13 +42,13 @@ def command(
 
     No starting values are needed; those of --config are used as a start. Ctrl-C keeps the best so far.
     """
-    from ...config import load
+    from ...config import load_for
     from ...fitting import fit
     from ...fitting.subjects import label_of, subject_of
 
     check_outputs([*given.files(), *mixed.files(), *filter(None, [config])], out=out, plot=figure)
     registry = registry_with(given.parameters)
-    loaded = None if config is None else load(config.expanduser(), registry)
+    loaded = None if config is None else load_for(steering.mentioned(), config.expanduser(), registry)
     if loaded is not None and (mixed.mixture or mixed.rules or model):
         raise InputError("give either --model or --config, which also takes the place of --mixture and --rule")
     mixtures = mixed.mixtures([model] if model else [], loaded, registry)

@@ -59,14 +59,14 @@ def command(
 
     With --out or --journal, the same command run again does only the fits that are missing, failed or changed.
     """
-    from ...config import load, save
+    from ...config import load_for, save
     from ...fitting.batch import fit_many
 
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
     registry = registry_with(parameters)
     files = _files_by_subject(fluids or [], registry)
-    starts = [load(path.expanduser(), registry) for path in configs or ()]
+    starts = [load_for(steering.mentioned(), path.expanduser(), registry) for path in configs or ()]
     jobs = _steered(_jobs(files, names(models), names(rules), starts, registry), steering, registry)
     targets = {}
     if out is not None:
