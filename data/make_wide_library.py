@@ -19,13 +19,14 @@ from wide_fit.forms import COEFFICIENTS, PACKING, STEEP, Forms
 from wide_fit.guards import Guards
 from wide_fit.reference import Reference
 from wide_fit.solve import Solution, solve, solve_with_bonds
-from wide_fit.targets import Targets
+from wide_fit.targets import AMBIENT, Targets
 
 import latticeos as lo
 from latticeos.catalog import ParameterSet, find_parameter_set, find_substance, list_substances, write_parameter_file
 from latticeos.catalog.parameter_file import BY_SUBSTANCE, file_name
 
 SOURCE, EARLIER_SOURCE = "wide2026", "latticeos2026"
+FAR_OFF = 10.0  # %; a stored deviation beyond this warns
 FOLDER = Path(__file__).parents[1] / "plugins/library/latticeos_library/parameters" / SOURCE / BY_SUBSTANCE
 
 
@@ -112,6 +113,13 @@ def summary(scores: yardstick.Scores) -> dict[str, float]:
     return {name: round(float(x), 2) for name, x in found.items() if x is not None}
 
 
+def _virial_near_room_temperature(fluid: lo.Fluid, name: str) -> float:
+    """The mean deviation in % of B itself, which the yardstick hides if B is small beside the critical volume."""
+    T = np.linspace(200, 400, 11)
+    true = CoolProp.CoolProp.PropsSI("Bvirial", "T", T, "Dmolar", 1e-10, name)
+    return float(100 * abs(fluid.second_virial(T) / true - 1).mean())
+
+
 def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
     """Raises if the values, as they are stored, are unphysical."""
     reference = Reference(substance.coolprop)
@@ -128,6 +136,9 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
     if found := faults(fluid, valid):
         raise lo.NoSolutionError(f"{model} for {substance.name} has {'; '.join(found)}")
     scores = yardstick.score(fluid)
+    by_zone = yardstick.rounded(scores)
+    if substance.coolprop in AMBIENT and (hot := _virial_near_room_temperature(fluid, substance.coolprop)) > FAR_OFF:
+        by_zone["second_virial"]["hot"] = round(hot)
     paper = CoolProp.CoolProp.get_BibTeXKey(substance.coolprop, "EOS")
     return ParameterSet(
         substance=substance.name,
@@ -136,7 +147,7 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
         valid_range=valid,
         data=f"CoolProp {CoolProp.__version__} ({paper}): {targets.count} states",
         deviations=summary(scores),
-        zone_deviations=yardstick.rounded(scores),
+        zone_deviations=by_zone,
     )
 
 

@@ -91,6 +91,11 @@ def test_the_second_virial_coefficient_of_helium_at_room_temperature():
     assert lo.fluid("helium", source=SOURCE).second_virial(298.15) == pytest.approx(11.84e-6, rel=0.05)
 
 
+def test_the_shorter_set_of_helium_warns_of_its_second_virial_coefficient():
+    with pytest.warns(lo.ExtrapolationWarning, match="second virial coefficient of helium"):
+        assert lo.fluid("helium", "sl+series+ising").second_virial(298.15) < 0.9 * 11.84e-6
+
+
 def test_sound_in_water():
     """Del Grosso and Mader, J. Acoust. Soc. Am. 52, 1442 (1972)."""
     assert lo.fluid("water", source=SOURCE).state(T=298.15, P=101325.0).speed_of_sound == pytest.approx(
