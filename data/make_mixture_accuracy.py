@@ -19,7 +19,7 @@ COLUMNS = {
 }
 BLEND_TEMPERATURES = (0.68, 0.74, 0.80, 0.86, 0.92)  # over the mean of the critical temperatures
 BLENDS_SHOWN = ("air", "R410A", "R407C")
-BLEND_MODELS = {"pr": "`pr`, stored k", "recommended": "recommended, k = 0"}
+BLEND_MODELS = {"recommended": "recommended", "pr": "`pr`"}
 
 Pair = tuple[str, str]
 
@@ -54,38 +54,26 @@ def scores(mixture: lo.Mixture, states: dict) -> dict[str, float]:
 
 
 def critical_scores(mixture: lo.Mixture, critical: dict) -> list[float]:
-    """Of the nearest critical point, since crossover models have further ones far outside their range."""
-    found = np.full((len(critical["x"]), 2), np.nan)
-    for row, (x, T) in enumerate(zip(critical["x"], critical["T"], strict=True)):
-        if points := mixture.critical_points(x):
-            nearest = points[np.argmin([abs(point.T - T) for point in points])]
-            found[row] = nearest.T, nearest.P
+    hottest = [next(iter(mixture.critical_points(x)), None) for x in critical["x"]]
+    found = np.array([(point.T, point.P) if point else (np.nan, np.nan) for point in hottest])
     return [mean_percent(found[:, 0] / critical["T"] - 1), mean_percent(found[:, 1] / critical["P"] - 1)]
 
 
-def with_zero_k(model: str | None, source: str, pair: Pair) -> lo.Mixture:
-    return lo.mixture([lo.fluid(name, model, source) for name in pair], k=0)
-
-
-def fitted(model: str | None, source: str, pair: Pair, free: tuple[str, ...] = ()) -> lo.Mixture:
-    """k alone follows the bubble pressures. With further parameters, vapours and liquid densities count too."""
-    bubble, liquid = (reference_states()[pair][kind] for kind in ("bubble", "liquid"))
-    data = lo.Dataset.from_arrays(T=bubble["T"], x=bubble["x"], y=bubble["y"], bubble_pressure=bubble["P"])
-    data += lo.Dataset.from_arrays(T=liquid["T"], P=liquid["P"], x=liquid["x"], density=liquid["rho"], phase="liquid")
-    weights = {} if free else {"vapor_composition": 0, "density": 0}
-    return lo.fit(with_zero_k(model, source, pair), data, free=list(free), weights=weights).fluid
+def with_fitted_k(pair: Pair, model: str | None, source: str) -> lo.Mixture:
+    """k alone, fitted to the bubble pressures that are scored."""
+    bubble = reference_states()[pair]["bubble"]
+    data = lo.Dataset.from_arrays(T=bubble["T"], x=bubble["x"], bubble_pressure=bubble["P"])
+    return lo.fit(lo.mixture([lo.fluid(name, model, source) for name in pair], k=0), data).fluid
 
 
 MODELS = {
+    "**recommended, stored pairs**": functools.partial(lo.mixture, model="recommended"),
+    "recommended, k = 0": functools.partial(lo.mixture, model="recommended", k=0),
+    "recommended, k fitted": functools.partial(with_fitted_k, model=None, source="wide2026"),
     "`pr`, stored k": functools.partial(lo.mixture, model="pr"),
-    "`pr`, k fitted": functools.partial(fitted, "pr", "critical constants"),
-    "`sl`, k fitted": functools.partial(fitted, "sl", "latticeos2026"),
-    "recommended, k = 0": functools.partial(with_zero_k, None, "latticeos2026"),
-    "recommended, k fitted": functools.partial(fitted, None, "latticeos2026"),
-    "`wide2026`, k = 0": functools.partial(with_zero_k, None, "wide2026"),
-    "`wide2026`, k fitted": functools.partial(fitted, None, "wide2026"),
-    "`wide2026`, k and l fitted": functools.partial(fitted, None, "wide2026", free=("l",)),
-    "`wide2026`, k, l and d fitted": functools.partial(fitted, None, "wide2026", free=("l", "d")),
+    "`pr`, k fitted": functools.partial(with_fitted_k, model="pr", source="critical constants"),
+    "`kk+mc+crossover`, k fitted": functools.partial(with_fitted_k, model="kk+mc+crossover", source="latticeos2026"),
+    "`sl`, k fitted": functools.partial(with_fitted_k, model="sl", source="latticeos2026"),
 }
 
 
@@ -103,7 +91,7 @@ def binaries_table() -> str:
 def library_table() -> str:
     left_out = [row["source"] for row in csv.DictReader((REFERENCE / "pairs_left_out.csv").read_text().splitlines())]
     body = []
-    for source in sorted({pair.source for pair in lo.stored_pairs()}):
+    for source in ("wide2026", "pr2026"):
         pairs = [pair for pair in lo.stored_pairs() if pair.source == source]
         figures = ([pair.deviations[name] for pair in pairs if name in pair.deviations] for name in COLUMNS)
         cells = [" / ".join(map(number, np.percentile(each, [50, 90]))) for each in figures]

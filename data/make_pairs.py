@@ -7,6 +7,7 @@ one that stays poor goes to reference/pairs_left_out.csv instead of the library.
 """
 
 import argparse
+import contextlib
 import csv
 import functools
 import io
@@ -52,6 +53,7 @@ UNSOLVED = 0.1  # the misfit of a state that has no solution
 TYPICAL = {"k": 0.02, "dk_dT": 2e-4, "l": 0.03, "d": 0.1}  # a value of this size counts as a misfit of NOISE; k is free
 NOT_ZERO = 1e-6  # a start of exactly 0 would have kernels compiled without that parameter, for one use
 COLD_SHARE = 0.2  # of the boiling range; there few data exist, and one model may split a liquid that the other does not
+HOT_SHARE = 0.2  # there one model may have passed its critical point while the other still boils
 FEWEST_BUBBLE_POINTS = 8  # of the 16 that are held out; fewer are stable where the liquids hardly mix
 
 
@@ -72,7 +74,8 @@ SOURCES = {
         "wide2026",
         ("k", "dk_dT", "l", "d"),
         tuple(WEIGHTS),
-        {"bubble_pressure": 5.0, "liquid_density": 3.0},
+        # Densities get much room: many references saw few, and without the pair they would mostly be no better.
+        {"bubble_pressure": 5.0, "liquid_density": 6.0},
     ),
 }
 SHARED_LIMITS = {"vapor_composition": 4.0, "heavy_in_vapor": 50.0}
@@ -172,18 +175,29 @@ def valid_range(states: dict) -> dict[str, float]:
 
 
 def record(pair: list[lo.Substance], source: Source, cache: Path) -> dict:
-    """The pair's table in the file. One that is poor is tried again without the coldest states, in a narrower range."""
+    """The pair's table in the file. One that is poor is tried without its coldest states, then without its hottest."""
     reference = reference_states(pair, cache)
-    try:
+    coldest, hottest = boiling_range(pair)
+    span = hottest - coldest
+    with contextlib.suppress(PoorPair):
         return fitted_record(pair, source, reference)
+    try:
+        return fitted_record(pair, source, within(reference, T_min=coldest + COLD_SHARE * span))
     except PoorPair:
-        coldest, hottest = boiling_range(pair)
-        T_min = coldest + COLD_SHARE * (hottest - coldest)
-        return fitted_record(pair, source, {use: warmer_than(T_min, states) for use, states in reference.items()})
+        with contextlib.suppress(PoorPair):
+            return fitted_record(pair, source, within(reference, T_max=hottest - HOT_SHARE * span))
+        raise
 
 
-def warmer_than(T_min: float, states: dict) -> dict:
-    return {kind: {name: x[own["T"] > T_min] for name, x in own.items()} for kind, own in states.items()}
+def within(reference: dict, T_min: float = 0.0, T_max: float = np.inf) -> dict:
+    """The reference states between these temperatures. A kind of state that has none there is dropped."""
+    kept: dict = {use: {} for use in reference}
+    for use, states in reference.items():
+        for kind, columns in states.items():
+            is_inside = (T_min < columns["T"]) & (columns["T"] < T_max)
+            if is_inside.any():
+                kept[use][kind] = {name: x[is_inside] for name, x in columns.items()}
+    return kept
 
 
 def fitted_record(pair: list[lo.Substance], source: Source, reference: dict) -> dict:

@@ -53,10 +53,11 @@ def test_the_readmes_plugin_composes_and_passes_the_checks(scratch, monkeypatch)
     assert lo.check(bumped).passed
 
 
-def test_the_cycle_has_the_work_and_efficiency_of_the_reference_equation(scratch, monkeypatch):
+def test_the_cycles_perform_as_they_do_with_the_reference_equations(scratch, monkeypatch):
     cycle = run_page(ROOT / "docs" / "cycles.md", monkeypatch)
     assert cycle.work / cycle.co2.molar_mass == pytest.approx(128.27e3, rel=1e-3)
     assert cycle.efficiency == pytest.approx(0.4074, rel=1e-3)
+    assert (cycle.capacity, cycle.cop) == pytest.approx((3946e3, 3.953), rel=0.01)
 
 
 def anchors(page):

@@ -13,10 +13,14 @@ def test_a_blend_needs_no_composition(cli):
     assert "list its components: nitrogen" in cli.error(2, "flash air water -T 300 -P 1e5 -z 0.5")
 
 
-def test_a_blend_without_a_k_warns_unless_it_is_given_one(cli):
-    assert "no stored k for R32 + R125" in cli("bubble R410A -T 270").err
+def test_a_blend_without_a_k_warns_unless_it_is_given_one(cli, tmp_path):
+    own = '[[blend]]\nname = "mine"\ncomponents = ["R32", "xenon"]\nmole_fractions = [0.9, 0.1]'
+    (tmp_path / "own.toml").write_text(f'format = 1\nsource = "mylab"\n{own}')
+    line = "bubble mine --parameters own.toml -T 270"
+    assert "no stored k for R32 + xenon" in cli(line).err
     for option in ("--k -0.01", "--set k=-0.01"):
-        assert "no stored k" not in cli(f"bubble R410A -T 270 {option}").err
+        assert "no stored k" not in cli(f"{line} {option}").err
+    assert "no stored k" not in cli("bubble R410A -T 270").err
 
 
 def test_a_result_tells_its_k_and_whence(cli):

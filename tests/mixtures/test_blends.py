@@ -1,5 +1,6 @@
 """Blends by name, and their composition as the default of every call."""
 
+import functools
 import pickle
 
 import numpy as np
@@ -7,6 +8,29 @@ import pytest
 from pytest import approx
 
 import latticeos as lo
+
+OWN_BLENDS = """
+format = 1
+source = "mylab"
+
+[[blend]]
+name = "two"
+components = ["R32", "xenon"]
+mole_fractions = [0.5, 0.5]
+
+[[blend]]
+name = "three"
+components = ["R32", "R125", "xenon"]
+mole_fractions = [0.4, 0.4, 0.2]
+"""
+OWN_PAIR = """
+[[pair]]
+between = ["R32", "xenon"]
+rule = "van_der_waals"
+models = ["pr", "pr"]
+sources = ["critical constants", "critical constants"]
+parameters = { k = 0.1 }
+"""
 
 
 @pytest.fixture(scope="module")
@@ -23,17 +47,36 @@ def test_a_blend_has_the_recommended_models_and_its_nominal_composition():
 
 
 def test_a_blend_that_names_no_model_warns_of_each_pair_without_a_k(tmp_path):
+    (tmp_path / "own.toml").write_text(OWN_BLENDS)
+    registry = lo.Registry.discover()
+    registry.add_parameters(tmp_path / "own.toml")
+    mix = functools.partial(lo.mixture, registry=registry)
+    load = functools.partial(lo.load, registry=registry)
+
     path = tmp_path / "blend.toml"
-    path.write_text('format = 1\nblend = "R410A"\n')
-    for build in (lambda: lo.mixture("R410A"), lambda: lo.load(path)):
-        with pytest.warns(lo.LatticeosWarning, match=r"no stored k for R32 \+ R125\. .* the model 'pr'"):
+    path.write_text('format = 1\nblend = "two"\n')
+    for build in (lambda: mix("two"), lambda: load(path)):
+        with pytest.warns(lo.LatticeosWarning, match=r"no stored k for R32 \+ xenon\. .* Give k, or fit it"):
             blend = build()
-    with pytest.warns(lo.LatticeosWarning, match=r"for R32 \+ R134a, R125 \+ R134a\. "):
-        lo.mixture("R407C", k={("R32", "R125"): 0.01})
+    with pytest.warns(lo.LatticeosWarning, match=r"for R125 \+ xenon\. "):
+        mix("three", k={("R32", "xenon"): 0.01})
 
     lo.save(blend, tmp_path / "saved.toml")
-    path.write_text('format = 1\nblend = "R410A"\n[parameters]\nk = 0\n')
-    assert lo.mixture("R410A", model="recommended") == lo.load(path) == lo.load(tmp_path / "saved.toml") == blend
+    path.write_text('format = 1\nblend = "two"\n[parameters]\nk = 0\n')
+    assert mix("two", model="recommended") == load(path) == load(tmp_path / "saved.toml") == blend
+
+
+def test_the_warning_names_a_model_that_has_every_k(tmp_path):
+    (tmp_path / "own.toml").write_text(OWN_BLENDS + OWN_PAIR)
+    registry = lo.Registry.discover()
+    registry.add_parameters(tmp_path / "own.toml")
+    with pytest.warns(lo.LatticeosWarning, match="name the model 'pr'"):
+        lo.mixture("two", registry=registry)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_blend_of_the_library_takes_its_stored_pairs_without_a_warning():
+    assert [pair.source for pair in lo.mixture("R407C").stored_pairs.values()] == ["wide2026"] * 3
 
 
 def test_the_compositions_are_those_of_coolprop():

@@ -2,11 +2,14 @@
 
 import importlib
 import itertools
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.spatial import ConvexHull
+from scipy.special import expit
 
 import latticeos as lo
 
@@ -19,6 +22,14 @@ def script(monkeypatch):
     return importlib.import_module("make_mixture_accuracy")
 
 
+def test_the_recommended_models_need_no_fit_for_six_binaries(script):
+    every = script.reference_states()
+    with pytest.warns(lo.ExtrapolationWarning, match="R32 and R1234yf"):  # in its hottest supercritical states
+        scores = [script.scores(lo.mixture(pair, model="recommended"), states) for pair, states in every.items()]
+    assert np.mean([each["bubble_pressure"] for each in scores]) < 1.0
+    assert np.mean([each["liquid_density"] for each in scores]) < 0.4
+
+
 def test_the_stored_k_of_peng_robinson_serves_six_binaries_nearly_as_well_as_a_fit(script):
     """A k that is fitted to these very states gives 1.47 %."""
     every = script.reference_states()
@@ -27,23 +38,34 @@ def test_the_stored_k_of_peng_robinson_serves_six_binaries_nearly_as_well_as_a_f
     assert np.mean([each["bubble_pressure"] for each in scores]) < 1.6
 
 
-def test_r410a_boils_at_coolprops_pressure():
-    blend = lo.mixture("R410A", model="pr")
+@pytest.mark.parametrize("model", [None, "pr"])
+def test_r410a_boils_at_coolprops_pressure(model):
+    blend = lo.mixture("R410A", model=model)
     assert blend.bubble_point(T=[233.15, 273.15, 323.15]).P == approx([175497, 800702, 3070556], rel=0.02)
 
 
-def test_r407c_boils_and_condenses_at_coolprops_pressures():
-    blend = lo.mixture("R407C", model="pr")
+@pytest.mark.parametrize("model", [None, "pr"])
+def test_r407c_boils_and_condenses_at_coolprops_pressures(model):
+    blend = lo.mixture("R407C", model=model)
     assert blend.bubble_point(T=[233.15, 273.15, 323.15]).P == approx([120257, 567869, 2215993], rel=0.02)
     assert blend.dew_point(T=[233.15, 273.15, 323.15]).P == approx([85668, 460713, 1987769], rel=0.02)
 
 
-def test_every_pair_of_every_blend_is_stored_and_every_pair_is_documented():
-    pairs = [pair for pair in lo.stored_pairs() if pair.source == "pr2026"]
+@pytest.mark.parametrize("source", ["wide2026", "pr2026"])
+def test_every_pair_of_every_blend_is_stored_and_every_pair_is_documented(source):
+    pairs = [pair for pair in lo.stored_pairs() if pair.source == source]
     stored = {frozenset(pair.between) for pair in pairs}
     assert len(stored) == len(pairs) >= 150
     assert all(pair.valid_range and pair.deviations and pair.data and pair.citation for pair in pairs)
     assert {frozenset(two) for blend in lo.blends() for two in itertools.combinations(blend.components, 2)} <= stored
+
+
+def test_the_pairs_are_for_the_sets_that_are_recommended():
+    pairs = [pair for pair in lo.stored_pairs() if pair.source == "wide2026"]
+    pure_sets = {each for pair in pairs for each in zip(pair.between, pair.models, pair.sources, strict=True)}
+    for name, model, source in pure_sets:
+        fluid = lo.fluid(name)
+        assert (fluid.model.name, fluid.source) == (model, source)
 
 
 def test_bare_names_and_the_lattice_and_crossover_sets_have_no_stored_pairs():
@@ -56,3 +78,27 @@ def test_the_wide_sets_of_unequal_molecules_mix_without_a_warning():
     wide, cubic = lo.mixture(fluids, k=0), lo.mixture(["hydrogen", "n-decane"], model="pr", k=0)
     found, expected = (each.ln_phi(350.0, 1e7, [1 - 1e-6, 1e-6], "vapor")[1] for each in (wide, cubic))
     assert found == approx(expected, abs=0.5)
+
+
+def most_splits(mixture, T, pressures):
+    """The most two-phase ranges that any one pressure has. They are the gaps in the convex hull of the Gibbs energy."""
+    x = expit(np.linspace(-6, 7, 201))
+    z = np.c_[x, 1 - x]
+    counts = []
+    for P in pressures:
+        gibbs = (z * (np.log(z) + mixture.ln_phi(T, P, z, "homogeneous"))).sum(axis=1)
+        far_above = [0.5, 1e3]  # hides the upper side of the hull
+        corners = np.sort(ConvexHull([*np.c_[x, gibbs], far_above]).vertices)[:-1]
+        counts.append((np.diff(corners) > 1).sum())
+    return max(counts)
+
+
+@pytest.mark.slow
+def test_methane_and_decane_split_once_and_the_sets_that_split_twice_warn():
+    names = ["methane", "n-decane"]
+    pressures = np.linspace(15e6, 35e6, 21)
+    assert most_splits(lo.mixture(names, model="recommended"), 310.0, pressures) == 1
+    with pytest.warns(lo.LatticeosWarning, match="a split that the real mixture lacks"):
+        crossover = lo.mixture(names, model="kk+mc+crossover", k=0.045)
+    with warnings.catch_warnings(action="ignore", category=lo.ExtrapolationWarning):
+        assert most_splits(crossover, 310.0, pressures) == 2
