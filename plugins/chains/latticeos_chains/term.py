@@ -1,4 +1,4 @@
-"""The correction."""
+"""The Helmholtz energy of molecules that bond into linear chains."""
 
 from typing import Any
 
@@ -14,6 +14,9 @@ class Chains(lo.Correction):
 
         K = V exp(E / T),   sigma K = V2 exp(E2 / T),   w = sigma y (2 + y),   y (1 + w) / (1 + y) = K rho
         a_res = sigma y (1 + y) / (1 + w) - ln(1 + w)
+
+    K is the equilibrium constant of a later bond, and sigma K that of the first. The last equation of the first line
+    is the balance of molecules, which is solved for y.
 
     1 / (1 + w) is the share of free molecules. With sigma = 1 this is the term of Veytsman, J. Phys. Chem. 94, 8499
     (1990), for one donor and one acceptor. A sigma below 1 makes bonding cooperative, as it is in alcohols.
@@ -37,8 +40,9 @@ class Chains(lo.Correction):
 
         # The balance is a convex cubic, so Newton's method converges from any z above the root. Here are two.
         without_cube = 2 / (1 - K_rho + np.sqrt((1 - K_rho) ** 2 + 8 * sigma * K_rho))
-        long_chains = 1 / np.sqrt(sigma * K_rho + 1e-300)
-        y = K_rho * lo.root(balance, np.minimum(abs(without_cube), long_chains))
+        long_chains = 1 / np.sqrt(sigma * K_rho + 1e-300)  # finite in a vacuum too
+        start = np.minimum(abs(without_cube), long_chains)
+        y = K_rho * lo.root(balance, start)
 
         w = sigma * y * (2 + y)
         return sigma * y * (1 + y) / (1 + w) - np.log1p(w)

@@ -1,4 +1,4 @@
-"""The transform."""
+"""A crossover from a classical model to Ising exponents, by a shift of its temperature and density."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -8,9 +8,17 @@ import numpy as np
 
 import latticeos as lo
 
-ALPHA, BETA, GAMMA, B2 = 0.11, 0.325, 1.24, 1.359
+# The critical exponents of the three-dimensional Ising model.
+ALPHA = 0.11  # of cv
+BETA = 0.325  # of the gap between the coexisting densities
+GAMMA = 1.24  # of the compressibility
+B2 = 1.359  # the universal b^2 of the parametric linear model
+
 # The same for all fluids. They were fitted to carbon dioxide, water and methane.
-M0, FADE_T, FADE_RHO = 1.38, 6.8, 0.65
+M0 = 1.38  # scales phi in the equation for q
+FADE_T = 6.8  # how fast D falls with the distance from Tc
+FADE_RHO = 0.65  # and with that from rho_c
+
 _NEGLIGIBLE = 1e-19  # a D^2 / q^2 below which the transform changes no digit
 
 
@@ -28,6 +36,9 @@ class Ising(lo.Transform):
 
         psi(T, rho) = rho (a_in + ln rho),   L(T, rho) = the tangent to psi at rho0
         rho (a_res + ln rho) = psi(T_r, rho_r) - L(T_r, rho_r) + L(T, rho) - rho_c K
+
+    q is the distance from the critical point, and the crossover function s rises from 0 there to 1 far away. The
+    inner model, a_in, is evaluated at the renormalised state (T_r, rho_r). The kernel K makes cv diverge.
 
     (T0, rho0) is the inner model's critical point, which should lie near 1.005 Tc and rho_c. This is the
     renormalisation of Kiselev, Fluid Phase Equilib. 147, 7 (1998), applied to the Helmholtz energy per volume. D is
@@ -50,14 +61,19 @@ class Ising(lo.Transform):
         W2 = B2 / (M0**2 * self.Gi ** (2 * BETA)) * phi**2
 
         def solved_for(right_side: Any) -> Any:
+            """ln q^2 if the right side were this constant. The equation is then a quadratic in q^2."""
             h = t + 2 * right_side
             return np.log((h + np.sqrt(h * h + 3 * t * t)) / 3)
 
-        # This residual's slope stays between 0.59 and 1, so Newton's method converges from any start.
-        return lo.root(lambda u: u - solved_for(W2 * np.exp((1 - 2 * BETA) * u)), solved_for(W2), scale=100)
+        def residual(ln_q2: Any) -> Any:
+            return ln_q2 - solved_for(W2 * np.exp((1 - 2 * BETA) * ln_q2))
+
+        # The residual's slope stays between 0.59 and 1, so Newton's method converges from any start.
+        return lo.root(residual, solved_for(W2), scale=100)
 
     def a_res(self, s: lo.Conditions, inner: lo.InnerModel) -> Any:
-        T, rho, T0, rho0 = s.T, s.rho, inner.Tc, inner.rho_c
+        T, rho = s.T, s.rho
+        T0, rho0 = inner.Tc, inner.rho_c
         tau = (T - self.Tc) / self.Tc
         phi = (rho - self.rho_c) / self.rho_c
         x = rho / self.rho_c
@@ -65,7 +81,7 @@ class Ising(lo.Transform):
         D2 = np.exp(-2 * (FADE_T * tau**2 + FADE_RHO * phi**2 / x))
         nearness = D2 * np.exp(-self._ln_q2(tau, phi))  # D^2 / q^2
         ln_s = -0.5 * np.log(1 + nearness)
-        stretch = np.exp(-ALPHA * ln_s)
+        stretch = np.exp(-ALPHA * ln_s)  # s^-alpha
         shift = stretch / (1 + nearness)  # s^(2 - alpha)
         T_r = T0 * (1 + tau * stretch) + (1 + tau) * (self.Tc - T0) * shift
         rho_r = rho0 * (1 + phi * np.exp((GAMMA / 2 - BETA) * ln_s)) + x * (self.rho_c - rho0) * shift

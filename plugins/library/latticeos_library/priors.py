@@ -12,15 +12,17 @@ SOURCE = "wide2026"
 _MODEL = "sl+series+ising"
 _FOLDER = Path(__file__).with_name("parameters") / SOURCE / "by-substance"
 # Quantum fluids, and those that the series cannot follow without a further term.
+# These are endings of names, so that they cover the ortho and para forms too.
 _ATYPICAL = ("helium", "neon", "hydrogen", "deuterium", "methanol", "ethanol")
 _OF_ISING = ("Tc", "rho_c", "a20")
+_WITH_UNITS = ("v", "T_star", "T_red", "rho_red", "Tc", "rho_c")
 
 
 @functools.cache
 def _with_ising() -> dict[str, dict[str, float]]:
-    sets = [
-        stored for path in sorted(_FOLDER.glob("*.toml")) for stored in tomllib.loads(path.read_text("utf-8"))["set"]
-    ]
+    """The stored parameters of each typical fluid, by its name."""
+    files = [tomllib.loads(path.read_text("utf-8")) for path in sorted(_FOLDER.glob("*.toml"))]
+    sets = [stored for content in files for stored in content["set"]]
     return {
         stored["substance"]: stored["parameters"]
         for stored in sets
@@ -38,7 +40,7 @@ def _without_ising() -> dict[str, dict[str, float]]:
 
 def _reduce(values: Mapping[str, float]) -> dict[str, float]:
     """Two scales, and numbers without a unit in which a_res is linear."""
-    reduced = {name: x for name, x in values.items() if name not in ("v", "T_star", "T_red", "rho_red", "Tc", "rho_c")}
+    reduced = {name: x for name, x in values.items() if name not in _WITH_UNITS}
     reduced["ln_T"] = math.log(values["T_red"])
     reduced["ln_rho"] = math.log(values["rho_red"])
     reduced["attraction"] = values["r"] * values["T_star"] / values["T_red"]
@@ -47,6 +49,7 @@ def _reduce(values: Mapping[str, float]) -> dict[str, float]:
 
 
 def _expand(reduced: Mapping[str, float]) -> dict[str, float]:
+    """Undo `_reduce`. In every set, `ising` has the reducing point of `series` as its critical point."""
     values = dict(reduced)
     values["T_red"] = math.exp(values.pop("ln_T"))
     values["rho_red"] = math.exp(values.pop("ln_rho"))

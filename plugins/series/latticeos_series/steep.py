@@ -42,6 +42,6 @@ class Steep(lo.Correction):
         theta = self.T_red / s.T
         x = s.rho / self.rho_red * np.exp(self.steepness * np.log(theta))
         hot = self.w1 + self.w2 * x**2
-        even = self.w3 + x * (self.w4 + x * self.w5)
+        level = self.w3 + x * (self.w4 + x * self.w5)
         cold = self.w6 + x * (self.w7 + x * (self.w8 + x * self.w9))
-        return (hot / theta**3 + even + cold * theta**3) * x * np.exp(-2 * x)
+        return (hot / theta**3 + level + cold * theta**3) * x * np.exp(-2 * x)

@@ -1,4 +1,4 @@
-"""The correction."""
+"""A series in reduced density and temperature, with one table of exponents for all fluids."""
 
 from collections import defaultdict
 from collections.abc import Mapping
