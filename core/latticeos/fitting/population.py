@@ -14,12 +14,13 @@ from ..plugin_api.loading import describe_fault
 from ..plugin_api.priors import Prior
 from ..plugin_api.registry import Plugin, Registry, clash_error
 
-_FEWEST_EXAMPLES = 3
+_FEWEST_EXAMPLES = 3  # two would give a single axis, the line between them
 _ROUNDING = 1e-7  # a smaller relative spread among the examples is that of their last digits
-_ROUND_TRIP = 1e-4  # in standard deviations
+_ROUND_TRIP = 1e-4  # in standard deviations; how closely `expand` must undo `reduce`
 
 
 def models_with_priors(registry: Registry) -> Iterator[tuple[Model, Plugin, Prior]]:
+    """Each registered prior whose model can be composed, with that model and its plugin."""
     for plugin, prior in registry.priors:
         try:
             yield compose(prior.model, registry), plugin, prior
@@ -28,7 +29,7 @@ def models_with_priors(registry: Registry) -> Iterator[tuple[Model, Plugin, Prio
 
 
 def population_for(model: Model, substance: Substance | None) -> "Population | None":
-    """None if no plugin has a prior for this model."""
+    """The distribution that a fit of this substance is held to, or None if no plugin has a prior for the model."""
     found = [(plugin, prior) for own, plugin, prior in models_with_priors(model.registry) if own == model]
     if len(found) > 1:
         raise clash_error(f"a prior for {model}", [plugin for plugin, _ in found])
@@ -36,10 +37,13 @@ def population_for(model: Model, substance: Substance | None) -> "Population | N
 
 
 class Population:
-    """A place in it is given by `steps`: standard deviations from the mean, along each of its principal axes.
+    """The normal distribution that has the mean and the covariance of a prior's reduced examples.
 
+    A place in it is given by `steps`: standard deviations from the mean, along each of its principal axes.
     The substance that is being fitted is left out of the examples, so that its fit owes nothing to its stored values.
+
     names: the parameters that it covers. spread: their standard deviations.
+    size: the number of examples. n_axes: the number of directions in which they differ.
     """
 
     def __init__(self, plugin: Plugin, prior: Prior, model: Model, substance: Substance | None) -> None:
@@ -58,9 +62,13 @@ class Population:
             rows = np.array([[values[key] for key in self._keys] for values in examples], dtype=float)
             self._find_axes(np.array([self._reduced(row) for row in rows]))
         self.spread = np.fmax(rows.std(axis=0), _ROUNDING * abs(rows).max(axis=0)) + np.finfo(float).tiny
-        back = self.values(self.steps(dict(zip(self.names, rows[0], strict=True))))
-        if not (abs(back - rows[0]) <= _ROUND_TRIP * self.spread + _ROUNDING * abs(rows[0])).all():
-            raise PluginError(f"the prior {self.name!r} of {plugin} is faulty: expand does not undo reduce")
+        self._check_round_trip(rows[0])
+
+    def _check_round_trip(self, example: Array) -> None:
+        steps = self.steps(dict(zip(self.names, example, strict=True)))
+        allowed = _ROUND_TRIP * self.spread + _ROUNDING * abs(example)
+        if not (abs(self.values(steps) - example) <= allowed).all():
+            raise PluginError(f"the prior {self.name!r} of {self._plugin} is faulty: expand does not undo reduce")
 
     @contextlib.contextmanager
     def _blaming_plugin(self) -> Iterator[None]:
@@ -76,6 +84,10 @@ class Population:
         return np.array([reduced[key] for key in self._reduced_keys], dtype=float)
 
     def _find_axes(self, cloud: Array) -> None:
+        """Find the principal components of the reduced examples, which are the rows of `cloud`.
+
+        Each column is divided by its root mean square, so that an axis of mere rounding is known by its length.
+        """
         if not np.isfinite(cloud).all():
             raise PluginError("an example has a value that is not finite")
         self._mean = cloud.mean(axis=0)
@@ -90,6 +102,7 @@ class Population:
         self._inverse = (directions[is_real] / lengths[is_real, None] / scale).T
 
     def steps(self, values: Mapping[str, float]) -> Array:
+        """The place of these parameters. What lies off all axes is dropped."""
         with self._blaming_plugin():
             reduced = self._reduced(np.array([values[name] for name in self.names]))
         return np.asarray((reduced - self._mean) @ self._inverse)
@@ -117,6 +130,8 @@ class Population:
             return np.concatenate([steps, misses / allowed])
 
         steps = np.zeros(self.n_axes)
-        for allowed in (np.sqrt(tolerance), tolerance) if places else ():
-            steps = least_squares(residuals, steps, args=(allowed,), max_nfev=40).x
+        if places:
+            # A penalty method: the loose problem is well conditioned, and gives the tight one its start.
+            for allowed in (np.sqrt(tolerance), tolerance):
+                steps = least_squares(residuals, steps, args=(allowed,), max_nfev=40).x
         return dict(zip(self.names, self.values(steps).tolist(), strict=True))

@@ -8,7 +8,7 @@ from ..arrays import Array
 from .prior_variables import PriorVariables, Pull
 from .problem import FitProblem
 
-_SINGULAR = 1e-12  # of the largest singular value
+_SINGULAR = 1e-12  # of the largest singular value; a floor that keeps the variance of an undecided direction finite
 
 
 def _root_of_covariance(jacobian: Array) -> Array:
@@ -18,18 +18,21 @@ def _root_of_covariance(jacobian: Array) -> Array:
 
 
 class Posterior(NamedTuple):
-    """A root is a matrix L such that L L' is a covariance of the optimiser's variables."""
+    """The normal (Laplace) approximation of the posterior, with the Hessian of Gauss and Newton.
+
+    A root is a matrix L such that L L' is a covariance of the optimiser's variables.
+    """
 
     steps: Array  # from the population's mean
     squares: float  # the sum of the squared weighted errors of the solved points
     n_determined: float  # how many combinations of the variables the data decide
     n_held: float  # how many the fixed values and the bounds do
-    root: Array
-    root_without_data: Array
+    root: Array  # under the data and the prior
+    root_without_data: Array  # under the prior alone; 0 for the variables that it does not cover
 
     @classmethod
     def of(cls, problem: FitProblem, x: Array, pull: Pull) -> "Posterior":
-        """That of least squares, whatever the problem's objective."""
+        """Linearise the problem about x. The errors count as in least squares, whatever its objective."""
         variables = problem.variables
         assert isinstance(variables, PriorVariables)
         points = problem.points
@@ -38,8 +41,10 @@ class Posterior(NamedTuple):
         errors = scale * problem.residuals(x)[: len(points)][is_used]
         of_data = scale[:, None] * problem.jacobian(x)[: len(points)][is_used] / pull.scatter
 
+        # By forward differences. The rows are one for each axis, and then one for each parameter's bounds.
         h = problem.predictor.step
-        penalties = variables.penalties(x + np.vstack([np.zeros(len(x)), h * np.eye(len(x))]))
+        shifts = np.vstack([np.zeros(len(x)), h * np.eye(len(x))])
+        penalties = variables.penalties(x + shifts)
         of_prior = (penalties[1:] - penalties[0]).T / (h * pull.scatter)
         root = _root_of_covariance(np.vstack([of_data, of_prior]))
         n_axes = pull.population.n_axes

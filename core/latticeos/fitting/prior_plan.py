@@ -16,13 +16,14 @@ _USUAL_SCATTER = 0.002  # of good measurements of pressures and densities
 
 
 def _expected_scatter(points: Points, objective: Objective) -> float:
-    """Of the weighted errors: by the uncertainties, if all points state one."""
+    """The root mean square that the weighted errors should have: by the uncertainties, if all points state one."""
     stated = np.full(len(points), np.nan)
     for name, (target, _) in points.columns.items():
         own = points.where(name)
         stated[own] = target.series.uncertainty[points.index[own]] / points.size[own]
     is_stated = objective.uses_uncertainties and (stated > 0).all()
-    return float(np.sqrt(np.mean(np.square(points.weight * (stated if is_stated else _USUAL_SCATTER)))))
+    weighted = points.weight * (stated if is_stated else _USUAL_SCATTER)
+    return float(np.sqrt(np.mean(np.square(weighted))))
 
 
 def _with_one_value_a_constant(plan: Plan, subject: FluidSubject, covered: list[str], named: Collection[str]) -> Plan:
@@ -36,8 +37,10 @@ def _with_one_value_a_constant(plan: Plan, subject: FluidSubject, covered: list[
     given = dict(plan.given)
     notes = plan.notes
     for group in groups.values():
-        leader = ([name for name in group if name in named] or group)[-1]
-        for name in (name for name in group if name != leader and name not in named):
+        steered = [name for name in group if name in named]
+        leader = steered[-1] if steered else group[-1]
+        followers = [name for name in group if name != leader and name not in named]
+        for name in followers:
             notes = [note for note in notes if not note.startswith(f"{name} ")]
             free = free | {name} if leader in free else free - {name}
             given.pop(name, None)

@@ -22,9 +22,10 @@ from .uncertainty import Uncertainty, bound_warnings
 
 _SHOWN_AT = np.linspace(0.5, 0.95, 10)  # T/Tc
 _SHOWN = ("vapor_pressure", "liquid_density", "vapor_density", "enthalpy_of_vaporization", "cp", "speed_of_sound")
-_UNUSUAL = 3.0  # a width
-_POOR = 0.02  # a scatter
-_STEP = 1e-6  # in the optimiser's variables
+# Beyond either of these, a warning says that the prior does not suit the data.
+_UNUSUAL_WIDTH = 3.0
+_POOR_SCATTER = 0.02  # ten times that of good measurements
+_DIFFERENCE_STEP = 1e-6  # in the optimiser's variables, for the slopes of the parameters
 
 
 @attrs.frozen
@@ -66,7 +67,7 @@ class PriorReport:
 
 
 def _property_slopes(plan: Plan, values: Values, x: Array, Tc: float) -> dict[str, Array]:
-    """Of the logarithm of each property along the saturation curve, in the optimiser's variables."""
+    """The slopes of the logarithm of each saturation property: a row a temperature, and a column a variable."""
     subject = plan.subject.core
     assert isinstance(subject, FluidSubject)
     coldest = getattr(subject.data.substance, "T_triple", None) or 0.0
@@ -89,6 +90,7 @@ def _property_slopes(plan: Plan, values: Values, x: Array, Tc: float) -> dict[st
 
 
 def _spread(slopes: Array, root: Array) -> Array:
+    """The standard error of each quantity that has a row in `slopes`, by linear propagation."""
     return np.asarray(np.linalg.norm(slopes @ root, axis=1))
 
 
@@ -102,8 +104,8 @@ def assess_with_prior(
     variables = problem.variables
     posterior = Posterior.of(problem, x, pull)
 
-    steps = _STEP * np.eye(len(x))
-    slopes = (variables.decode(x + steps) - variables.decode(x - steps)).T / (2 * _STEP)
+    shifts = _DIFFERENCE_STEP * np.eye(len(x))
+    slopes = (variables.decode(x + shifts) - variables.decode(x - shifts)).T / (2 * _DIFFERENCE_STEP)
     errors = _spread(slopes, posterior.root)
     with np.errstate(all="ignore"):
         directions = slopes @ posterior.root / errors[:, None]
@@ -121,11 +123,13 @@ def assess_with_prior(
     weights = problem.points.weight
     scatter = pull.scatter / float(np.sqrt(np.mean(weights[weights > 0] ** 2)))
     warnings = bound_warnings(variables, x)
-    if pull.width > _UNUSUAL or scatter > _POOR:
+    if pull.width > _UNUSUAL_WIDTH or scatter > _POOR_SCATTER:
         warnings.append(
             f"these data are unlike those of the fluids of the prior {population.name!r}, so the model may be far off "
             "away from them, whatever the standard errors say: check the data and the critical constants"
         )
+    share_of = dict(zip(variables.names, shares.tolist(), strict=True))
+    covered_shares = {name: share for name, share in share_of.items() if name in population.names}
     report = PriorReport(
         name=population.name,
         n_examples=population.size,
@@ -133,13 +137,7 @@ def assess_with_prior(
         n_from_data=posterior.n_determined,
         scatter=100 * scatter,
         width=pull.width,
-        shares=plan.subject.by_name(
-            {
-                name: share
-                for name, share in zip(variables.names, shares.tolist(), strict=True)
-                if name in population.names
-            }
-        ),
+        shares=plan.subject.by_name(covered_shares),
         property_errors=property_errors,
         property_shares=property_shares,
     )

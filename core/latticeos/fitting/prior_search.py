@@ -22,8 +22,8 @@ from .stability import UNGUARDED, Guard
 from .staged_search import Descent, StagedSearch
 from .subjects import FluidSubject, Values
 
-_SCREENING = Descent(12, 1e-2)
-_BALANCING = Descent(30, 1e-3)
+_SCREENING = Descent(12, 1e-2)  # only to rank the starts
+_BALANCING = Descent(30, 1e-3)  # in each round; the final descent does the rest
 _FIRST_SCATTER = 0.03  # so large that the first descents stay among ordinary fluids
 _FASTEST_FALL = 5.0  # of the scatter in one round
 _MOST_ROUNDS = 12
@@ -33,14 +33,16 @@ _POINTS_FOR_SCATTER = 2.0
 _POINTS_FOR_WIDTH = 4.0
 _ROUGHLY = 0.01  # in standard deviations; how closely a start has the values that it is given
 _TC_FACTORS = (1.0, 1.2, 1.5)  # a critical temperature that is guessed from few data tends to be low
-_TIGHTENINGS = (3.0, 10.0, 30.0, 100.0)
+_TIGHTENINGS = (3.0, 10.0, 30.0, 100.0)  # factors on the scatter, tried in turn against a second transition
 _USUAL_TRIPLE_POINT = 0.4  # T/Tc, for a substance that states none
 _COLD_PROBES = np.geomspace(0.95, 1.8, 16)  # times the triple point
 _WARMEST_COLD_PROBE = 0.5  # T/Tc; above it the vapour pressure is not negligible
 
 
 class PriorSearch(StagedSearch):
-    """It starts from the most typical values, and so needs no stages and no random starts.
+    """Finds the parameters that are likeliest under the data and a prior together.
+
+    It starts from the most typical values, and so needs no stages and no random starts.
 
     The scatter of the data and the width of the prior are those that make the data likeliest, found by the iteration
     of MacKay, Neural Comput. 4, 415 (1992). A prior invites use beyond the data, so the fit is kept free of a second
@@ -83,12 +85,14 @@ class PriorSearch(StagedSearch):
         return self._typical({}, LEEWAY)
 
     def _refuse_atypical_values(self) -> None:
+        """Raise if parameters are tied, or are fixed at values that no place in the population has."""
         found = self._population.most_typical(self._held, LEEWAY)
         spread = dict(zip(self._population.names, self._population.spread, strict=True))
         missed = [name for name, x in self._held.items() if not abs(found[name] - x) < _ROUGHLY * spread[name]]
-        if missed := list(self.plan.ties) or missed:
+        refused = list(self.plan.ties) or missed
+        if refused:
             raise InputError(
-                f"the prior {self._population.name!r} cannot hold {', '.join(missed)} as given: "
+                f"the prior {self._population.name!r} cannot hold {', '.join(refused)} as given: "
                 "check the values, fix fewer parameters, or fit without it by prior=False (--no-prior)"
             )
 
@@ -109,10 +113,12 @@ class PriorSearch(StagedSearch):
         return [self._typical(wish, LEEWAY) for wish in wishes]
 
     def _under(self, pull: Pull, values: Values) -> Minimizer:
+        """Put this pull into the plan, and return a least-squares minimizer of the thinned points under it."""
         self.plan = attrs.evolve(self.plan, pull=pull)
         return self._guarded(self._model, values, self._few, LEAST_SQUARES, UNGUARDED)
 
     def _rebalanced(self, pull: Pull, posterior: Posterior) -> Pull:
+        """One step of MacKay's iteration. Each variance is a sum of squares over its degrees of freedom."""
         squares = posterior.squares + _POINTS_FOR_SCATTER * self._expected.scatter**2
         freedom = len(self._points) - posterior.n_determined
         scatter = math.sqrt(squares / (freedom + _POINTS_FOR_SCATTER))
@@ -137,7 +143,8 @@ class PriorSearch(StagedSearch):
         for _ in range(_MOST_ROUNDS):
             assert isinstance(minimizer.problem, FitProblem)
             new = self._rebalanced(pull, Posterior.of(minimizer.problem, x, pull))
-            is_settled = abs(math.log(new.scatter / new.width * pull.width / pull.scatter)) < _SETTLED
+            change = new.scatter / new.width * pull.width / pull.scatter  # the optimum depends on their ratio alone
+            is_settled = abs(math.log(change)) < _SETTLED
             pull = new
             minimizer = self._under(pull, starts[0])
             if is_settled:

@@ -58,6 +58,7 @@ class PriorVariables(Variables):
         return np.concatenate([covered, others], axis=-1)[..., self._order]
 
     def penalties(self, x: Array) -> Array:
+        """The prior's residuals, on the scale of the data's: the steps, and then how far each bound is passed."""
         steps = self.steps(x)
         values = self._population.values(steps)
         beyond = (values - np.clip(values, *self._limits)) / (LEEWAY * self._population.spread)
