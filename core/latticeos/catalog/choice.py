@@ -51,12 +51,18 @@ class Chooser:
         return chosen
 
     def _current(self, recommended: list[ParameterSet], mentioned: list[str]) -> list[ParameterSet]:
-        """Without superseded sets. But a request that mentions their parameters was written for them, and gets them."""
+        """Drop the recommended sets whose source another one supersedes.
+
+        A request that mentions parameters of the old model was written for it. It keeps the old set, unless the new
+        model knows more of the names.
+        """
         kept = list(recommended)
         for new, old in itertools.permutations(recommended, 2):
-            if new.supersedes.casefold() == old.source.casefold() != new.source.casefold():
-                in_old, in_new = (_count_known(self.model_of(stored), mentioned) for stored in (old, new))
-                loser = new if in_old and in_old >= in_new else old
+            if _supersedes(new, old):
+                known_to_old = _count_known(self.model_of(old), mentioned)
+                known_to_new = _count_known(self.model_of(new), mentioned)
+                is_written_for_old = known_to_old > 0 and known_to_old >= known_to_new
+                loser = new if is_written_for_old else old
                 kept = [stored for stored in kept if stored is not loser]
         return kept or recommended  # sources that supersede one another clash
 
@@ -130,6 +136,12 @@ class Chooser:
                 return unknown_name("source", source, sources, self.store.problem_text())
         asked = (f" of {wanted.name}" if wanted else "") + (f" from {source!r}" if source else "")
         return UnknownNameError(f"no stored set{asked} for {self.substance.name}. {remedy}")
+
+
+def _supersedes(new: ParameterSet, old: ParameterSet) -> bool:
+    """A source that names itself supersedes nothing."""
+    old_source = old.source.casefold()
+    return new.supersedes.casefold() == old_source and new.source.casefold() != old_source
 
 
 def _count_known(composed: Model, names: list[str]) -> int:

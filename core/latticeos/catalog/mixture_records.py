@@ -10,7 +10,7 @@ from ..models.origin import T_REF, StoredPair
 from ..models.requests import SUM_TOLERANCE
 from ..models.substance import name_key
 from .builtin import builtin_index
-from .records import read_valid_range, record_of
+from .records import read_percentages, read_valid_range, record_of
 from .table import Table
 
 MIXTURES = "mixtures"  # a folder of files that are opened only for mixtures
@@ -19,6 +19,8 @@ _BASES = ("mole_fractions", "mass_fractions")
 
 @attrs.frozen
 class PairRecord:
+    """A stored pair, with the priority of its file."""
+
     pair: StoredPair
     priority: int
     table: Table = attrs.field(eq=False, repr=False)  # where it was read
@@ -52,6 +54,7 @@ def _two_texts(table: Table, key: str) -> tuple[str, str]:
 
 
 def _main_names(table: Table, key: str) -> tuple[str, ...]:
+    """The substances under this key, with a built-in one's alias replaced by its main name."""
     with table.locating_errors(key):
         names = tuple(builtin_index().find(text) or text.strip() for text in table.texts(key))
     if len(set(map(name_key, names))) != len(names):
@@ -66,15 +69,10 @@ def _numbers(table: Table) -> dict[str, float]:
     return {key: float(value) for key, value in table.content.items()}
 
 
-def _deviations(table: Table) -> dict[str, float]:
-    deviations = table.table("deviations")
-    return {key: deviations.quantity(key, "%") or 0.0 for key in deviations.content}
-
-
 def read_pair(table: Table, source: str, citation: str, priority: int) -> PairRecord:
     keys = ("between", "rule", "models", "sources", "parameters", "T_ref", "valid_range", "deviations")
     table.allow(*keys, "data", "citation")
-    _two_texts(table, "between")
+    _two_texts(table, "between")  # only to refuse any other number of names
     first, second = _main_names(table, "between")
     if not (values := _numbers(table.table("parameters"))):
         raise table.error("a pair needs its values, as in parameters = { k = 0.05 }", "parameters")
@@ -89,7 +87,7 @@ def read_pair(table: Table, source: str, citation: str, priority: int) -> PairRe
         values=values,
         T_ref=T_ref or T_REF,
         valid_range=read_valid_range(table),
-        deviations=_deviations(table),
+        deviations=read_percentages(table.table("deviations")),
         data=table.text("data") or "",
         source=source,
         citation=table.text("citation") or citation,

@@ -28,12 +28,13 @@ def stored_pairs(*names: str | Substance, registry: Registry | None = None) -> l
     """
     substances = [name if isinstance(name, Substance) else find_substance(name, registry) for name in names]
     keys = {key for substance in substances for key in spellings_of(substance)}
+    n_needed = min(len(names), 2)  # how many of a pair's two substances must be among the names
+
+    def is_wanted(pair: StoredPair) -> bool:
+        return sum(name_key(name) in keys for name in pair.between) >= n_needed
+
     store = Store(registry)
-    found = dict.fromkeys(
-        record.pair
-        for record in store.pairs()
-        if sum(name_key(name) in keys for name in record.pair.between) >= min(len(names), 2)
-    )
+    found = dict.fromkeys(record.pair for record in store.pairs() if is_wanted(record.pair))
     store.report()
     return sorted(found, key=lambda pair: ([name.casefold() for name in pair.between], pair.rule, pair.source))
 
@@ -81,6 +82,7 @@ class PairChooser:
         return {places: _best(candidates[places]) for places in sorted(candidates) if places in wanted}
 
     def _belongs_to(self, pair: StoredPair, places: Sequence[int]) -> bool:
+        """Whether the components at these places have the pure sets for which the pair was fitted."""
         return all(map(self._has_set, places, pair.between, pair.models, pair.sources))
 
     def _compare_with_set(self, place: int, name: str, model: str, source: str) -> bool:
@@ -104,13 +106,14 @@ class PairChooser:
 
 
 def _is_of(record: PairRecord, source: str | None) -> bool:
+    """Whether the record is of this source. With none named, whether it may serve by default."""
     if source is None:
         return record.priority >= 0
     return record.pair.source.casefold() == source.strip().casefold()
 
 
 def _best(records: list[PairRecord]) -> PairRecord:
-    """No answer may depend on the order of the files."""
+    """The record of highest priority. A tie of different ones raises, so that the order of files decides nothing."""
     priority = max(record.priority for record in records)
     best = [record for record in records if record.priority == priority]
     if any(record != best[0] for record in best):

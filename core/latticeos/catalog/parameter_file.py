@@ -12,7 +12,7 @@ from ..models import Model
 from ..models.substance import ZONES, Substance, ValidRange, name_key
 from .builtin import builtin_index
 from .mixture_records import MIXTURES, Blend, PairRecord, read_blend, read_pair
-from .records import read_substance, read_valid_range, read_values, record_of
+from .records import read_percentages, read_substance, read_valid_range, read_values, record_of
 from .table import Table, write_file
 
 BY_SUBSTANCE = "by-substance"  # a folder of one file a substance, which is opened only for that substance
@@ -89,8 +89,8 @@ def _read_set(table: Table, citation: str, **of_file: Any) -> ParameterSet:
         values={name: owner.content[key] for name, owner, key in table.table("parameters").leaves()},
         valid_range=read_valid_range(table),
         data=data,
-        deviations=_percentages(table.table("deviations")),
-        zone_deviations={name: _percentages(by_zone.table(name), allowed=ZONES) for name in by_zone.content},
+        deviations=read_percentages(table.table("deviations")),
+        zone_deviations={name: read_percentages(by_zone.table(name), allowed=ZONES) for name in by_zone.content},
         recommended=table.flag("recommended"),
         unsound=unsound,
         note=note,
@@ -98,12 +98,6 @@ def _read_set(table: Table, citation: str, **of_file: Any) -> ParameterSet:
         table=table,
         **of_file,
     )
-
-
-def _percentages(table: Table, allowed: tuple[str, ...] = ()) -> dict[str, float]:
-    if allowed:
-        table.allow(*allowed)
-    return {key: table.quantity(key, "%") or 0.0 for key in table.content}
 
 
 def file_name(substance: str) -> str:

@@ -64,6 +64,13 @@ def _read_limits(table: Table, *keys: str) -> dict[str, float]:
     return {key: value for key in keys if (value := table.quantity(key, _LIMITS[key])) is not None}
 
 
+def read_percentages(table: Table, allowed: tuple[str, ...] = ()) -> dict[str, float]:
+    """A table of deviations in %. With no `allowed` keys given, it may have any."""
+    if allowed:
+        table.allow(*allowed)
+    return {key: table.quantity(key, "%") or 0.0 for key in table.content}
+
+
 def read_valid_range(parent: Table) -> ValidRange | None:
     if parent.get("valid_range") is None:
         return None
