@@ -52,7 +52,7 @@ COLDEST = {"helium": 0.3, "propyne": 0.3, "methanol": 0.2}
 
 
 def _model_and_values(solution: Solution, reference: Reference) -> tuple[str, dict[str, float]]:
-    """In SI."""
+    """The model's name and its parameters in SI, to the ten digits that are stored."""
     Tc, rho_c = reference.Tc, reference.rho_c
     fitted = dict(zip(COEFFICIENTS, solution.coefficients[:-1], strict=True))
     r, attraction, a20 = (fitted.pop(name) for name in ("r", "attraction", "a20"))
@@ -99,7 +99,7 @@ def faults(fluid: lo.Fluid, valid: lo.ValidRange) -> list[str]:
 
 
 def summary(scores: yardstick.Scores) -> dict[str, float]:
-    """Under the names that the other sources use."""
+    """The deviations in %, under the names that the other sources use."""
     density = scores["density"]
     found = {
         "vapor_pressure": scores["vapor_pressure"]["saturation"],
@@ -121,11 +121,12 @@ def _virial_near_room_temperature(fluid: lo.Fluid, name: str) -> float:
 
 
 def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
-    """Raises if the values, as they are stored, are unphysical."""
+    """Fit and score one set. Raises if the values, as they are stored, are unphysical."""
     reference = Reference(substance.coolprop)
     targets = Targets(reference)
-    problem = (targets, Guards(reference, COLDEST.get(substance.name, USUAL_COLDEST)), Forms(extras.steepness))
-    solution = solve_with_bonds(*problem, extras.bonds) if extras.bonds else solve(*problem)
+    guards = Guards(reference, COLDEST.get(substance.name, USUAL_COLDEST))
+    forms = Forms(extras.steepness)
+    solution = solve_with_bonds(targets, guards, forms, extras.bonds) if extras.bonds else solve(targets, guards, forms)
     model, values = _model_and_values(solution, reference)
     valid = lo.ValidRange(
         T_min=math.floor(100 * reference.T_cold * reference.Tc + 1e-6) / 100,
@@ -158,6 +159,7 @@ def wins(new: ParameterSet, earlier: ParameterSet) -> bool:
 
 
 def sets_of(substance: lo.Substance) -> list[ParameterSet]:
+    """The plain set and any with further terms. The last is recommended if it beats the earlier source's."""
     sets = [fit(substance, Extras())]
     if substance.name in EXTRAS:
         sets.append(fit(substance, EXTRAS[substance.name]))

@@ -19,7 +19,7 @@ TERMS = lo.model("sl+series+steep+chains+ising").terms
 SERIES = [name for name in attrs.fields_dict(TERMS["series"]) if name.startswith("n")]
 STEEP = [name for name in attrs.fields_dict(TERMS["steep"]) if name.startswith("w")]
 COEFFICIENTS = ["r", "attraction", "a20", *SERIES, *STEEP]  # attraction is r T_star / Tc
-ONE = np.eye(len(COEFFICIENTS) + 1)[-1]
+ONE = np.eye(len(COEFFICIENTS) + 1)[-1]  # the form whose value is always 1
 
 
 class Bonds(NamedTuple):
@@ -43,14 +43,17 @@ class Properties(NamedTuple):
 
 
 def coefficient(name: str) -> np.ndarray:
+    """The form whose value is this coefficient."""
     return np.eye(len(ONE))[COEFFICIENTS.index(name)]
 
 
 def constant(values) -> np.ndarray:
+    """The forms that have these values, whatever the coefficients."""
     return np.asarray(values)[..., None] * ONE
 
 
 def _inner_a_res(term, T, rho):
+    """The model inside the transform. `term` has the coefficients, and the parameters of any further terms."""
     s = lo.Conditions(T, rho, eta=rho / PACKING, r=term.r)
     series = TERMS["series"](T_red=1.0, rho_red=1.0, **{name: getattr(term, name) for name in SERIES})
     a_res = term.r * lo.hole_entropy(s.eta) - term.attraction * s.eta / T + series.a_res(s)
@@ -131,6 +134,7 @@ class Forms:
         }
 
     def _without_bonds(self, T: np.ndarray, rho: np.ndarray) -> np.ndarray:
+        """The model is linear, so a coefficient's factor is what a value of 1 adds to the model with all at 0."""
         nothing = _properties(_fluid({}), T, rho)
         forms = constant(nothing)
         for place, unit in self._units().items():

@@ -10,7 +10,7 @@ from .reference import Reference
 # Of the way from the saturated vapour to the liquid. With half as many, R13I1 had a second transition between them.
 _INSIDE = np.linspace(0.1, 0.94, 29)
 _THIN = np.linspace(0, 1, 21)[1:-1]  # before those, of the way in ln rho
-_LEAST_SLOPE = 2e-4
+_LEAST_SLOPE = 2e-4  # in `stiffness_inside`; a margin, so that an isotherm held at a probe is not flat there
 _CRITICAL_STIFFNESS = 0.4  # real fluids have several times this
 _DENSEST = 0.99 * PACKING
 _LEAST_CV_RES = -1.2  # no ideal gas has less than 1.5 R
@@ -22,7 +22,11 @@ def _rows(groups) -> np.ndarray:
 
 
 class Guards:
-    """They reach down to `coldest`, since a mixture takes its light components far below their triple points."""
+    """Preferences and conditions for the states that the targets leave out: two-phase, very cold, dense or hot ones.
+
+    They reach down to `coldest`, since a mixture takes its light components far below their triple points.
+    Stiffness is dP/drho / RT.
+    """
 
     def __init__(self, reference: Reference, coldest: float) -> None:
         self._reference = reference
@@ -37,6 +41,7 @@ class Guards:
         self._liquid = np.r_[liquid.rho, liquid.rho[0] + expansion * (colder - cold)][:, None]
 
         def continued(values: np.ndarray, power: float = 0.0) -> np.ndarray:
+            """The saturated values, and below the triple point the coldest one times a power of T."""
             return np.r_[values, values[0] * (colder / cold) ** power][:, None]
 
         self._vapor = continued(vapor.rho, 10)
@@ -60,17 +65,22 @@ class Guards:
 
     def preferences(self, forms: Forms) -> np.ndarray:
         """Forms that should be small."""
+        # Between the phases an isotherm should fall gently, and not swing as a free series would make it.
         stiffness = forms.at(self._T, self._inside).stiffness
         scale = np.where(self._is_real[:, None], _GENTLE, 0.3 * _GENTLE) / (1 + self._stiffness)
-        gentle_loop = scale[..., None] * (stiffness + constant(np.where(self._inside > 0.1, 0.1 * self._stiffness, 0)))
+        wanted_fall = np.where(self._inside > 0.1, 0.1 * self._stiffness, 0)
+        gentle_loop = scale[..., None] * (stiffness + constant(wanted_fall))
 
+        # Below the triple point the liquid should keep near its continuation.
         liquid = forms.at(self._T, self._liquid)
         is_cold = ~self._is_real
         cold_density = ((liquid.Z - constant(self._Z)) / (0.02 * self._stiffness[..., None]))[is_cold]
         cold_cv = ((liquid.cv - constant(self._cv)) / (1 + abs(self._cv[..., None])))[is_cold]
 
-        groups = [gentle_loop, cold_density, cold_cv]
-        groups += [coefficient("r") - 6 * ONE, 0.5 * (coefficient("attraction") - 6 * ONE)]
+        # The series can mimic the lattice, so the targets alone hardly decide the lattice's two coefficients.
+        usual_lattice = [coefficient("r") - 6 * ONE, 0.5 * (coefficient("attraction") - 6 * ONE)]
+
+        groups = [gentle_loop, cold_density, cold_cv, *usual_lattice]
         if self._squeezed.size:
             T, rho, stiffness = self._squeezed
             groups.append(forms.at(T, rho).stiffness / stiffness[:, None] - ONE)

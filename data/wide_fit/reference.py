@@ -24,6 +24,8 @@ class Coexistence(NamedTuple):
 
 
 class Reference:
+    """One fluid's equation. It holds from T_cold, which is mostly the triple point, to T_top, and up to P_top."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self._equilibrium = eos = CP.AbstractState("HEOS", name)
@@ -71,6 +73,7 @@ class Reference:
         rho = start
         for _ in range(60):
             eos = self._at(T, rho)
+            # The floor and the limits on the step carry it across a flat or unstable stretch of the isotherm.
             slope = max(eos.first_partial_deriv(CP.iP, CP.iDmolar, CP.iT), 0.02 * eos.gas_constant() * eos.T())
             step = min(max((eos.p() - P) / (slope * self.rho_c), -0.1 * rho), 0.3 * rho)
             rho -= step

@@ -18,7 +18,7 @@ _THINNEST = (0.3, 0.15, 0.085, 0.0, 0.0)
 _WRECKED = 3.0  # a rise of the residuals which means that the last round's pattern of loops cannot be met
 _EMPHASIS = 1.35  # a factor on the weight of a goal that a round has missed
 _DISTANCE = 50.0  # roughly how far the conditions move a solution; the dual is best conditioned if that is 1
-_BOND_BOUNDS = ([-6, 1, -8, 1], [6, 12, 4, 12])
+_BOND_BOUNDS = ([-6, 1, -8, 1], [6, 12, 4, 12])  # the lower and the upper ones of ln K, E, ln K2 and E2
 
 
 class Solution(NamedTuple):
@@ -37,11 +37,16 @@ def constrained_least_squares(small: np.ndarray, positive: np.ndarray, zero: np.
     It is turned into a least-distance problem, whose dual is non-negative least squares: Lawson and Hanson, Solving
     Least Squares Problems (1974), chapter 23.
     """
+    # The equalities are met by `particular` plus any combination of the columns of `free`.
     free = null_space(zero[:, :-1])
     particular = np.linalg.lstsq(zero[:, :-1], -zero[:, -1])[0]
+
+    # Along the columns of `basis`, the cost rises as the squared distance from `unconstrained`.
     Q, R = np.linalg.qr(small[:, :-1] @ free)
     basis = free @ np.linalg.inv(R)
     unconstrained = particular - basis @ (Q.T @ (small @ np.r_[particular, 1]))
+
+    # The shortest move that meets the inequalities follows from the residual of the dual.
     dual = np.c_[positive[:, :-1] @ basis, -positive @ np.r_[unconstrained, 1] / _DISTANCE]
     dual = (dual / np.linalg.norm(dual, axis=1)[:, None]).T
     goal = np.eye(len(dual))[-1]
@@ -50,6 +55,11 @@ def constrained_least_squares(small: np.ndarray, positive: np.ndarray, zero: np.
 
 
 def solve(targets: Targets, guards: Guards, forms: Forms) -> Solution:
+    """Fit the coefficients by iteratively reweighted least squares, for a pseudo-Huber loss of the deviations.
+
+    That an isotherm has one loop is no linear condition. So each round takes the spinodals of the round before, and
+    asks that the isotherm fall between them.
+    """
     deviations = targets.deviations(forms)
     preferences = guards.preferences(forms)
     conditions = guards.conditions(forms)
@@ -62,7 +72,9 @@ def solve(targets: Targets, guards: Guards, forms: Forms) -> Solution:
     emphasis = np.ones(len(deviations))
     loop = np.empty((0, len(ONE)))
     # Left free from the start, `steep` would put loops into the thin vapour that no later round could take out.
-    rounds = [without_steep] * _ROUNDS + [criticality] * (0 if forms.steepness is None else _ROUNDS)
+    rounds = [without_steep] * _ROUNDS
+    if forms.steepness is not None:
+        rounds += [criticality] * _ROUNDS
     for done, equalities in enumerate(rounds, start=1):
         small = np.r_[deviations * weights[:, None], preferences]
         proposed = constrained_least_squares(small, np.r_[conditions, loop], equalities)
@@ -78,12 +90,15 @@ def solve(targets: Targets, guards: Guards, forms: Forms) -> Solution:
             loop = falling(inside, coefficients, _THINNEST[done - 1])
         else:
             loop = one_loop(inside, coefficients)
-    robust = found * np.sqrt(2 / (1 + np.hypot(1, found)))
+    robust = found * np.sqrt(2 / (1 + np.hypot(1, found)))  # its square is the loss, 2 (sqrt(1 + found^2) - 1)
     return Solution(forms, coefficients, np.r_[robust, preferences @ coefficients])
 
 
 def solve_with_bonds(targets: Targets, guards: Guards, forms: Forms, start: tuple[float, ...]) -> Solution:
-    """The same inside a search for the parameters of `chains`: ln K and E at Tc, of a later bond and of the first."""
+    """Search for the parameters of `chains`, and `solve` for the coefficients at each trial (variable projection).
+
+    `start` holds ln K and E at Tc, of a later bond and then of the first.
+    """
 
     @functools.cache
     def solution(*u: float) -> Solution:

@@ -19,17 +19,24 @@ NONCLASSICAL = ("CarbonDioxide", "Water")
 # further weight of their B and Joule-Thomson coefficient around room temperature.
 AMBIENT = {"Helium": 3.0, "Hydrogen": 1.0, "OrthoHydrogen": 1.0, "ParaHydrogen": 1.0}
 _ROOM_TEMPERATURE = 300.0  # K
-_LEAST_B = 0.15  # of the critical volume
+_LEAST_B = 0.15  # of the critical volume; a smaller B of these gases is judged against this
+# `deviations` begins with ten blocks of one row a saturation temperature: four of the coexistence itself, and then cp,
+# w and cv of the liquid and of the vapour. The densities of the single phases follow them.
+_VAPOR_CP_BLOCK = 7
+_SATURATION_BLOCKS = 10
 
 Sample = tuple[float, float, float]  # T, rho and weight
 
 
 class Goal(NamedTuple):
+    """A group of deviations that gains weight while it is too large."""
+
     rows: np.ndarray
     most: float  # of their mean absolute value
 
 
 def _below_critical(reference: Reference) -> Iterator[Sample]:
+    """The compressed liquid, to three times the top pressure, and the superheated vapour."""
     for T in np.linspace(1.005 * reference.T_cold, 0.985, 14):
         saturated = reference.coexistence(T)
         for share in (0.04, 0.12, 0.3, 0.6, 1, 2, 3):
@@ -41,6 +48,7 @@ def _below_critical(reference: Reference) -> Iterator[Sample]:
 
 
 def _near_critical(reference: Reference) -> Iterator[Sample]:
+    """States just outside the top of the two-phase region, and a grid just above it."""
     for T in (0.985, 0.995):
         _, liquid, vapor = reference.coexistence(T)
         for rho in (0.8 * vapor, 0.93 * vapor, 1.03 * liquid, 1.1 * liquid):
@@ -51,6 +59,7 @@ def _near_critical(reference: Reference) -> Iterator[Sample]:
 
 
 def _above_critical(reference: Reference) -> Iterator[Sample]:
+    """Isotherms to at least twice the top temperature, with little weight beyond the reference's range."""
     top = reference.T_top
     hot = max(top, 1.9)
     hottest = max(2 * top, 3)
@@ -72,7 +81,7 @@ def _gap(forms: Forms, states: States) -> Properties:
 
 
 def _caloric(gap: Properties, states: States, weight) -> Iterator[np.ndarray]:
-    """Of cp, the speed of sound and cv."""
+    """The relative deviations of cp, the speed of sound and cv, to first order in the gap."""
     true = states.properties
     expansion = true.heating / true.stiffness
     cp = states.cv + expansion * true.heating
@@ -118,10 +127,10 @@ class Targets:
     def hard_goals(self) -> list[Goal]:
         """Where fits most often miss the goal, by their rows in `deviations`."""
         n_saturated = len(self._saturated[0].T)
-        vapor_cp = 7 * n_saturated + np.flatnonzero(self._saturated[1].T < 0.98)
+        vapor_cp = _VAPOR_CP_BLOCK * n_saturated + np.flatnonzero(self._saturated[1].T < 0.98)
         T, rho = self._single.T, self._single.rho
         is_supercritical = (T > 1.1) & (T <= min(1.5, self._reference.T_top)) & (rho > 0.2) & (rho < 2.2)
-        density = 10 * n_saturated + np.flatnonzero(is_supercritical)
+        density = _SATURATION_BLOCKS * n_saturated + np.flatnonzero(is_supercritical)
         goals = [Goal(vapor_cp, 0.016 / TOLERANCE["cp"]), Goal(density, 0.0014 / TOLERANCE["rho"])]
         return [goal for goal in goals if len(goal.rows)]
 
@@ -168,6 +177,7 @@ class Targets:
         yield weight * (gap.Z + gap.energy)
 
     def _asymptotic(self, forms: Forms) -> Iterator[np.ndarray]:
+        """The deviations of cv and the coexisting densities within 0.1 % of Tc."""
         distances = np.array([1e-4, 3e-4, 1e-3])
         T, rho = np.meshgrid(1 + distances, [0.8, 0.92, 1.001, 1.08, 1.2])
         above = self._reference.states(T.ravel(), rho.ravel())
