@@ -146,3 +146,16 @@ def test_arrays_warn_of_a_condition_that_is_not_used():
         lo.Dataset.from_arrays(T=300, x=0.5, liquid_density=[7600])
     with pytest.warns(lo.LatticeosWarning, match="cv takes no composition"):
         lo.Dataset.from_arrays(T=300, P=1e6, x=0.5, density=[7600], cv=[150])
+
+
+@pytest.mark.parametrize("unit", ["°C", "C"])
+def test_boiling_points_are_the_temperatures_of_vapour_pressures(unit):
+    text = f"Pressure (kPa),Boiling point ({unit})\n19.95,60\n47.41,80\n101.42,100\n"
+    series = lo.read_data(text, "water")["vapor_pressure"]
+    assert series.T == approx([333.15, 353.15, 373.15])
+    assert series.value == approx([19950, 47410, 101420])
+
+
+def test_a_boiling_point_beside_temperatures_is_passed_over():
+    data = lo.read_data("T (K),Psat (kPa),Boiling point (°C)\n333.15,19.95,100\n353.15,47.41,100\n", "water")
+    assert data["vapor_pressure"].T == approx([333.15, 353.15])

@@ -13,6 +13,7 @@ from .dataset import Dataset
 from .layout import Table
 from .meaning import Interpretation, NothingToRead, interpret
 from .meaning.block_titles import refuse_unlike_blocks
+from .meaning.other_materials import refuse_several_materials, skip_columns_of_others
 from .meaning.selection import keep_wanted
 from .meaning.simple_tables import has_a_column_w
 from .mentions import Names
@@ -64,7 +65,9 @@ def _interpret_all(
         where = f"sheet {sheet!r}" if sheet else "" if is_one_section else f"table at {table.at(0)}"
         try:
             with about(where):
+                skip_columns_of_others(table, wanted.substances, names)
                 result = interpret(table, wanted.molar_mass, names)
+                refuse_several_materials(table)
                 _require_own_gas(result.components, wanted.fluid)
         except NothingToRead as error:
             skipped[str(error)] = sum(column.has_numbers for column in table.columns if column.number) > 1

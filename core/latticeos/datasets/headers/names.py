@@ -71,6 +71,8 @@ class NameReader:
         words = words_of(header.name)
         if header.rank == Rank.PARTLY_KNOWN:
             return True
+        if header.role == "solubility" and words[-1] == "c":  # the C of "Boiling point (°C)" is no concentration
+            return True
         if header.role in (*self._basic, "vapor_pressure"):
             return words in (["v"], ["d"], ["s"], ["c"])
         match = self._exact[header.role].fullmatch("".join(words))

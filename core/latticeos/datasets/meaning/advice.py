@@ -82,11 +82,20 @@ def _unit_options(table: Table, column: Column) -> str:
     header = column.header
     if header.as_fraction:
         return f"{column.option('solubility:mass fraction')} or {column.option('x:mass fraction')}"
+    if header.role == "solubility" and header.unit_text == "%":
+        return f"{percent_of_gas(column)}, or {column.option('x:mol%')} if it is by moles, in a liquid"
     if header.role == "solubility" and header.unit_text and table.vocabulary.unit("x", header.unit_text):
         return f"{column.option('x')}, if these are bubble points of a gas in a liquid"
     if header.problem == SCALED:
         return " or ".join(column.option(f"{header.key}:{text}") for text in _possible_scales(table, column))
     return column.option(f"{header.key}:UNIT" if header.is_named else "UNIT", with_namesakes=True)
+
+
+def percent_of_gas(column: Column) -> str:
+    """The options for a percentage by mass of a gas in a polymer, which authors base on either mass."""
+    per_polymer = column.option("solubility:g/100g")
+    per_total = column.option("solubility:wt%")
+    return f"{per_polymer} if it is per mass of polymer, or {per_total} if per total mass"
 
 
 def _possible_scales(table: Table, column: Column) -> list[str]:

@@ -28,7 +28,7 @@ _COMPOSITION = re.compile(
 )
 _AROUND_A_PLUS = re.compile(r"(?<!\S)(?!\W?(?:vapou?r|liquid|solid) )(\S+) \+ (\S+)")
 _SHORT_TITLE = 6  # words; a longer line may name a substance in passing
-_SCATTER = 0.02  # the relative difference that repeated measurements of one state stay within
+SCATTER = 0.02  # the relative difference that repeated measurements of one state stay within
 
 
 def block_titles(table: Table) -> list[str]:
@@ -110,5 +110,5 @@ def _at_odds(titled: _Titled) -> Iterator[list[str]]:
                 number = value_of(read_number(value.cells[row]), POINT)
                 state = (kind, *(column.cells[row] for column in states))
                 earlier_title, earlier = seen.setdefault(state, (title, number))
-                conflicts[earlier_title, title] += abs(number - earlier) > _SCATTER * abs(earlier)
+                conflicts[earlier_title, title] += abs(number - earlier) > SCATTER * abs(earlier)
     yield from ([first, second] for (first, second), count in conflicts.items() if first != second and count > 1)

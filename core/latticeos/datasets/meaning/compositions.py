@@ -12,7 +12,7 @@ from ..headers.units import MASS_FRACTION, Unit
 from ..headers.unusable import OTHER_COMPOSITION
 from ..layout import Column, Table
 from ..layout.options import stated_units
-from .advice import NothingToRead
+from .advice import NothingToRead, percent_of_gas
 
 TWO_LIQUIDS = "tie"  # as the boundary of a fraction
 LLE_TITLE = r"liquid\W{1,3}liquid|\bLLE\b|tie.lines?|mutual solub"
@@ -80,11 +80,7 @@ def _refuse_other_compositions(table: Table) -> None:
     for column in [*(() if table.with_role("solubility", "swelling") else table.spare()), *concentrations]:
         is_composition = _COMPOSITION.search(column.text) and not _NOT_A_COMPOSITION.search(column.text)
         if is_composition and len(set(column.cells)) > 1 and not column.header.unusable and not column.header.is_named:
-            has_unit = any(table.vocabulary.unit("x", text) for text in stated_units(column.text) if text != "%")
-            option = column.option("x" if has_unit else "x:UNIT")
-            raise InputError(
-                f"{column.name} seems to be a mixture's composition. If it is the first component's, say {option}"
-            )
+            raise InputError(f"{column.name} seems to be a mixture's composition. {_naming_a_fraction(table, column)}")
     for column in table.spare():
         may_be_a_fugacity = len(column.text) <= 5 and not _varies_at_one_state(table, column)  # phi1
         is_in_the_way = not may_be_a_fugacity and not table.with_role("solubility", "swelling")
@@ -93,6 +89,17 @@ def _refuse_other_compositions(table: Table) -> None:
             raise NothingToRead(
                 f"{column.name} is {OTHER_COMPOSITION}, which cannot be used; convert it to one of them"
             )
+
+
+def _naming_a_fraction(table: Table, column: Column) -> str:
+    """With nothing but T and P beside it, a percentage by mass may as well be a gas's in a polymer."""
+    units = [unit for text in stated_units(column.text) if text != "%" and (unit := table.vocabulary.unit("x", text))]
+    option = column.option("x" if units else "x:UNIT")
+    advice = f"If it is the first component's, say {option}"
+    is_mass_percent = "%" in column.text and any(unit.si == MASS_FRACTION for unit in units)
+    if is_mass_percent and not any(header.is_value or header.boundary for header in table.headers):
+        return f"{advice}. If it is a gas's in a polymer, say {percent_of_gas(column)}"
+    return advice
 
 
 def _varies_at_one_state(table: Table, column: Column) -> bool:

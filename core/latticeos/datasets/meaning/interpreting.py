@@ -53,6 +53,7 @@ def interpret(table: Table, molar_mass: float | None, names: Names) -> Interpret
         with np.errstate(all="ignore"):
             _tell_enthalpies_apart(table)
             _name_heat_capacities(table)
+            _name_boiling_points(table)
             settle_compositions(table)
             for part in split_at_the_dome(table):
                 _add(result, _points(part, molar_mass), names)
@@ -83,6 +84,15 @@ def _name_heat_capacities(table: Table) -> None:
         is_plain = re.fullmatch(r"(?i)(?:molar |specific )?heat capacity", column.header.name)
         if is_plain and table.says(r"\bc_?p\b|isobaric heat|capacit\w+ at constant pressure"):
             column.header = table.vocabulary.read(column.text.replace(column.header.name, "cp"))
+
+
+def _name_boiling_points(table: Table) -> None:
+    """A boiling point is the row's temperature, unless another column is: then it is a constant of the substance."""
+    if table.with_role("T") or not table.with_role("P", "vapor_pressure"):
+        return
+    for column in table.spare():
+        if words_of(column.header.name) == ["boiling", "point"]:
+            column.header = table.vocabulary.read(column.text.replace(column.header.name, "T sat"))
 
 
 def _points(table: Table, molar_mass: float | None) -> Points:

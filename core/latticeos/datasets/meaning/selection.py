@@ -35,11 +35,17 @@ def keep_wanted(tables: list[Table], wanted: Sequence[Substance], names: Names) 
         _find_columns_of_names(table, names)
     systems = [_systems(table, names) for table in tables]
     distinct = _largest({system: None for rows in systems for system in rows if system})
+    is_sorption = all(table.with_role("solubility", "swelling") for table in tables)
     ours = [system for system in distinct if wanted and all(names.same(system, each) for each in wanted)]
+    if is_sorption and len(wanted) > 1 and not ours:  # the column may name only the polymer, or only the gas
+        ours = [each for each in distinct if len(each) == 1 and any(names.same(each, part) for part in wanted)]
     if not distinct or len(ours) == len(distinct) == 1:
         return tables, []
     if len(distinct) == 1 and not _is_another_fluid(distinct[0], tables, wanted, names):
         return tables, []
+    are_polymers = all(len(system) == 1 and names.is_polymer(system[0]) for system in distinct)
+    if is_sorption and are_polymers and len(wanted) == 1 and not wanted[0].is_polymer:
+        raise InputError(_choice(tables, distinct, [], gas=wanted[0].name))
     if len(ours) != 1:
         raise InputError(_choice(tables, ours or distinct, [] if ours else wanted))
     kept = []
@@ -143,7 +149,8 @@ def _label(system: _System) -> str:
     return " + ".join(name[:40] for name in system)
 
 
-def _choice(tables: list[Table], systems: list[_System], absent: Sequence[Substance]) -> str:
+def _choice(tables: list[Table], systems: list[_System], absent: Sequence[Substance], gas: str = "") -> str:
+    """The refusal that asks for one system. Each option keeps `gas`, where the systems are its polymers."""
     columns = dict.fromkeys(column.name for table in tables for column in table.with_role("substance"))
     shown = systems[:_MAX_LISTED]
     more = f" and {len(systems) - len(shown)} more" if len(systems) > len(shown) else ""
@@ -153,5 +160,6 @@ def _choice(tables: list[Table], systems: list[_System], absent: Sequence[Substa
     if any(re.search(r"(?i)\b(?:bubble|dew|cloud)", _label(system)) for system in shown):
         return f"{cause}. Write these in the line right above the headers, or keep each in a file of its own"
     safe = [_label(system) for system in shown if not re.search(r'["$`\\!]', _label(system))]
-    options = " or ".join(f'--fluid "{label}"' for label in safe) or "--fluid"
+    prefix = f"{gas} + " if gas else ""
+    options = " or ".join(f'--fluid "{prefix}{label}"' for label in safe) or "--fluid"
     return f"{cause}. Choose {options}, or keep each in a file of its own"
