@@ -159,3 +159,10 @@ def test_boiling_points_are_the_temperatures_of_vapour_pressures(unit):
 def test_a_boiling_point_beside_temperatures_is_passed_over():
     data = lo.read_data("T (K),Psat (kPa),Boiling point (°C)\n333.15,19.95,100\n353.15,47.41,100\n", "water")
     assert data["vapor_pressure"].T == approx([333.15, 353.15])
+
+
+def test_qualities_of_zero_and_one_give_the_phases():
+    rows = "250,0.218,0,558.3\n250,0.218,1,4.94\n270,0.4304,0,533.1\n270,0.4304,1,9.43\n"
+    rows += "290,0.7691,0,504.8\n290,0.7691,1,16.6\n310,1.2726,0,473.0\n310,1.2726,1,27.9\n"
+    data = lo.read_data("T (K),P (MPa),Quality (kg/kg),Density (kg/m3)\n" + rows, "propane")
+    assert list(data["density"].phase) == ["liquid", "vapor"] * 4

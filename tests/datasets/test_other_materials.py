@@ -53,3 +53,25 @@ def test_a_percentage_of_gas_is_offered_on_both_bases(header):
         lo.read_data(text, "CO2")
     assert lo.read_data(text, "CO2", columns="3=solubility:g/100g")["solubility"].value == approx([0.01, 0.02])
     assert lo.read_data(text, "CO2", columns="3=solubility:wt%")["solubility"].value == approx([1 / 99, 2 / 98])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "VA (wt%),T (K),P (MPa),Solubility (g/g)\n18,400,2,0.02\n18,400,4,0.04\n40,400,2,0.03\n40,400,4,0.06\n",
+        "Oil,T (K),P (MPa),Speed of sound (m/s)\nA,300,2,1200\nA,300,9,1230\nB,300,2,1400\nB,300,9,1420\n",
+        "IL,T (K),P (MPa),x1\n[bmim][PF6],300,1,0.15\n[emim][Tf2N],300,1.1,0.25\n",
+    ],
+)
+def test_no_quantity_is_merged_across_materials(text):
+    with pytest.raises(lo.InputError, match="different materials"):
+        lo.read_data(text)
+
+
+def test_samples_of_a_mixture_differ_by_their_composition():
+    rows = "a,0.1,300,1,800\na,0.1,320,1,790\nb,0.5,300,1,900\nb,0.5,320,1,890\n"
+    assert len(lo.read_data("Sample,w1,T (K),P (MPa),rho (kg/m3)\n" + rows)) == 4
+
+
+def test_skipping_the_column_reads_all_rows():
+    assert len(lo.read_data(TWO_MELTS.format("Sample", "S1", "S2"), "PS", columns="Sample=skip")) == 4

@@ -11,15 +11,16 @@ from ..headers.header import FRACTIONS, Header, Rank
 from ..headers.spelling import words_of
 from ..layout import Column, Table
 from ..mentions import Names
-from .block_titles import SCATTER
+from .block_titles import RUN, SCATTER
 from .sorption import SORPTION
 
 _MOLAR_MASS = re.compile(r"m ?[wn]|mol(?:ar|ecular)? (?:mass|weight|wt)")
-_PRODUCT = re.compile(r"(?:polymer |resin )?(?:grade|resin|blend|formulation|copolymer)")
+_PRODUCT = re.compile(r"(?:polymer |resin )?(?:grade|resin|copolymer)|ionic liquid|il")
+_SORPTION_SCATTER = 0.15  # repeated measurements of a solubility differ more than those of a density
 # Headers of columns that tell measurements of one material apart.
 _REPETITION = re.compile(
     r"\b(?:run|series|set|exp\w*|trial|ref\w*|source|authors?|year|doi|lab\w*|method|apparatus|"
-    r"rep\w*|cycle|day|date|direction|mode)\b"
+    r"rep\w*|cycle|day|date|direction|mode|transition|type)\b"
 )
 
 
@@ -53,13 +54,12 @@ def _named_in(header: Header, names: Names) -> list[str]:
 
 def refuse_several_materials(table: Table) -> None:
     """A column that is not read must not hide that the rows are of two grades, chain lengths or fillings."""
-    if table.with_role(*FRACTIONS):
-        return
     for column in table.with_role(""):
         if column.header.is_named or not column.number:
             continue
         name = " ".join(words_of(column.header.name))
-        if _MOLAR_MASS.fullmatch(name) or _PRODUCT.fullmatch(name):
+        is_molar_mass = _MOLAR_MASS.fullmatch(name) and not _fractions(table)  # a mixture's varies with x
+        if is_molar_mass or _PRODUCT.fullmatch(name):
             labels = [cell for cell in dict.fromkeys(column.cells) if cell != ""]
         else:
             labels = [] if _REPETITION.search(name) else _labels_at_odds(table, column)
@@ -70,21 +70,27 @@ def refuse_several_materials(table: Table) -> None:
             )
 
 
+def _fractions(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.header.role in FRACTIONS or column.header.as_fraction]
+
+
 def _labels_at_odds(table: Table, labels: Column) -> list[Cell]:
-    """Two cells of this column whose rows have different densities at several states, or none."""
-    densities = table.with_role("density")
-    if not (densities and table.with_role("T") and table.with_role("P")):
+    """Two cells of this column whose rows have different values at several states, or none."""
+    fractions = _fractions(table)
+    values = [column for column in table.columns if column.header.is_value and column not in fractions]
+    has_state = table.with_role("T") and (table.with_role("P") or fractions)
+    if not (values and has_state):
         return []
-    states = zip(*(column.cells for column in table.with_role("T", "P", "phase", "quality")), strict=True)
-    first_at: dict[tuple[Cell, ...], tuple[Cell, Cell]] = {}
+    value = values[0]
+    scatter = _SORPTION_SCATTER if value.header.role in SORPTION else SCATTER
+    state_columns = [*table.with_role("T", "P", "phase", "quality"), *fractions]
+    states = zip(*(column.cells for column in state_columns), strict=True)
+    first_at: dict[tuple[Cell, ...], tuple[Cell, float]] = {}
     conflicts: Counter[tuple[Cell, Cell]] = Counter()
-    for state, label, cell in zip(states, labels.cells, densities[0].cells, strict=True):
-        first_label, first_cell = first_at.setdefault(state, (label, cell))
-        if label != first_label and _differ(cell, first_cell):
+    for state, label, cell in zip(states, labels.cells, value.cells, strict=True):
+        number = value_of(read_number(cell), POINT)
+        first_label, first_number = first_at.setdefault(state, (label, number))
+        if label != first_label and abs(number - first_number) > scatter * abs(first_number):
             conflicts[first_label, label] += 1
-    return next((list(pair) for pair, count in conflicts.items() if count > 1), [])
-
-
-def _differ(first: Cell, second: Cell) -> bool:
-    ours, theirs = (value_of(read_number(cell), POINT) for cell in (first, second))
-    return abs(ours - theirs) > SCATTER * abs(theirs)
+    pairs = [pair for pair, count in conflicts.items() if count > 1]
+    return next((list(pair) for pair in pairs if not any(RUN.fullmatch(str(label)) for label in pair)), [])

@@ -119,7 +119,7 @@ def _add_phases_of_boundaries(table: Table, quality: Column) -> None:
     """Where an isobar crosses the saturation curve, only the quality tells the two rows apart."""
     sides = {0.0: "liquid", 1.0: "vapor"}
     cells: list[Cell] = [sides.get(_number(quality, row), "") for row in range(len(table.lines))]
-    if set(cells) == {"", *SIDES}:
+    if set(cells) >= set(SIDES):
         table.columns.append(Column(0, "phase", Header("phase", "phase"), cells))
 
 

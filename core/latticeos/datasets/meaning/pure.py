@@ -196,7 +196,9 @@ class _PureTable:
 
     def _ask_if_saturated(self, P: Measurement, density: Measurement) -> None:
         varies = np.nanstd(density.values) > _CONSTANT_DENSITY * np.nanmean(density.values)
-        if self.traces_curve and varies and not any(column.number for column in self.table.with_role("phase")):
+        phases = self.table.with_role("phase")
+        rows_have_phases = any(column.number for column in phases) or (phases and self.table.with_role("quality"))
+        if self.traces_curve and varies and not rows_have_phases:
             sides = [side] if (side := saturated_branch(P.values, density.values)) else SIDES
             options = " or ".join(density.column.option(f"{side}_density") for side in sides)
             raise InputError(
