@@ -106,6 +106,12 @@ def test_the_lighter_liquid_of_a_model_with_two_transitions_is_no_bubble():
         mixture.bubble_point(0.081, P=15.33e6)
 
 
+@pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning")
+def test_a_liquid_is_one_even_if_its_isotherm_rises_again_on_the_way_to_its_loop():
+    mixture = lo.mixture(["methanol", "cyclohexane"], model="recommended", k=-0.007)
+    assert mixture.flash(98.0, 14.65e6, 0.1).two_liquids
+
+
 def test_two_liquids_are_named_even_at_their_critical_point():
     (consolute,) = AZEOTROPE.txy(2e7, points=2, T_min=80.0).critical_points
     for solve in (AZEOTROPE.bubble_point, AZEOTROPE.dew_point):

@@ -21,6 +21,7 @@ from .traced_descent import dot
 _NUDGE = 1e-5  # of the density, to see whether the isotherm is convex
 _BOUND = -0.5  # a residual Helmholtz energy, over RT and per molecule
 _CONDENSED = -3.0  # likewise; a supercritical gas of small molecules stays above -2
+_THIN = 0.05  # of a condensed phase's density; every loop reaches further up
 _HALF_FULL = 0.5  # a packing well above the critical one of most lattice and cubic models, which is about 0.3
 _SHORTEST_STEP = 0.01  # of the density; a narrower loop lies within 1e-4 of its critical point
 _LONGEST_STEP = 0.3
@@ -30,11 +31,11 @@ _OVERSTEP = 1.2  # times the way to the secant's zero, so as to land inside the 
 def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number) -> Sequence[Number]:
     """Give 1 for a liquid and 0 for a gas, by the convention for a phase that `is_alone` and else by its loop.
 
-    The phase is expanded at fixed composition, by a `scale` on its density, in search of a negative dp/d(density).
-    That slope is convex in the density, so its secant reaches zero before it does, and a secant that does not reach
-    zero shows that there is no loop. A model with a second transition breaks that rule, so the search goes on while the
-    phase is as strongly bound as a condensed one. The first two evaluations, a nudge apart, also decide the label of a
-    lone phase: one loop serves both, so that the energy is compiled once.
+    The phase is expanded at fixed composition, by a `scale` on its density, in search of a negative dp/d(density). That
+    slope is convex in the density, so its secant reaches zero before it does, and a secant that does not reach zero
+    shows that there is no loop. A model with a second transition breaks that rule, so the search goes on to a thin gas
+    if the phase is as strongly bound as a condensed one. The first two evaluations, a nudge apart, also decide the
+    label of a lone phase: one loop serves both, so that the energy is compiled once.
     """
     molecules = dot(mixture.molecules, c)
     _, packing = mixture.energy_and_packing(T, c)
@@ -42,7 +43,9 @@ def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number
     def energy(scale: Number) -> Number:
         return mixture.energy_and_packing(T, [scale * c_i for c_i in c])[0]
 
-    def step(scale: Number, last_scale: Number, last_slope: Number, _: Number) -> tuple[list[Number], Number]:
+    def step(
+        scale: Number, last_scale: Number, last_slope: Number, was_condensed: Number, _: Number
+    ) -> tuple[list[Number], Number]:
         f, _, f2 = engine.derivatives(energy, scale, 2)
         slope = molecules + scale * f2
         rise = (last_slope - slope) / (last_scale - scale)
@@ -51,14 +54,15 @@ def liquid_label(mixture: TracedMixture, is_alone: Number, T: Number, *c: Number
         has_loop = (slope < 0) & (scale < 1)
         has_no_secant = np.isnan(last_slope) & (scale == 1)  # the nudge passed close packing
         reaches_zero = (rise > 0) & (to_zero < scale)
-        is_condensed = f < _CONDENSED * scale * molecules
+        is_condensed = ((f < _CONDENSED * scale * molecules) | (was_condensed != 0)) & (scale > _THIN)
         cannot_have_loop = ~reaches_zero & ~has_no_secant & ~is_condensed
 
         is_first = scale > 1
         fall = least(greatest(_OVERSTEP * to_zero, _SHORTEST_STEP * scale), _LONGEST_STEP * scale)
         fall = np.where(reaches_zero, fall, _LONGEST_STEP * scale)
         fall = np.where(has_no_secant, _SHORTEST_STEP, fall)
-        state = [np.where(is_first, 1.0, scale - fall), scale, slope, np.where(is_alone, resembles, has_loop)]
+        label = np.where(is_alone, resembles, has_loop)
+        state = [np.where(is_first, 1.0, scale - fall), scale, slope, np.where(is_condensed, 1.0, 0.0), label]
         return state, ~is_first & ((is_alone != 0) | has_loop | cannot_have_loop)
 
-    return engine.iterate(step, [1 + _NUDGE, 0.0, 0.0, 0.0], 200)[-1:]
+    return engine.iterate(step, [1 + _NUDGE, 0.0, 0.0, 0.0, 0.0], 200)[-1:]
