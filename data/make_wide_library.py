@@ -69,6 +69,19 @@ def _model_and_values(solution: Solution, reference: Reference) -> tuple[str, di
     return "+".join(terms), {name: float(f"{x:.10g}") for values in terms.values() for name, x in values.items()}
 
 
+def cold_continuation(fluid: lo.Fluid, T_guarded: float) -> dict[str, float]:
+    """Level the series off so that they never leave the guarded range, and keep the liquid's energy continuous."""
+    values = fluid.parameters
+    T_cold = T_guarded / 0.9
+    anywhere = fluid.replace(valid_range=lo.ValidRange())
+    rho = anywhere.density(T_cold, 1e5, "liquid")
+    theta = values["T_red"] / T_cold * np.array([0.9999, 1.0001])
+    shares = anywhere.contributions(values["T_red"] / theta, rho)
+    a_res = sum(shares[term].a_res for term in ("series", "steep") if term in shares)
+    u_cold = np.diff(a_res)[0] / np.diff(theta)[0] / (rho / values["rho_red"])
+    return {"theta_cold": float(f"{theta.mean():.6g}"), "u_cold": float(f"{u_cold:.6g}")}
+
+
 def faults(fluid: lo.Fluid, valid: lo.ValidRange) -> list[str]:
     """What is unphysical, up to twice the top temperature and pressure, as the solvers see it."""
     any_T = attrs.evolve(fluid.ideal_gas, T_min=0, T_max=math.inf)
@@ -134,6 +147,8 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
         P_max=reference.P_top,
     )
     fluid = lo.fluid(substance, "pr").with_model(model, values, valid_range=valid)
+    values |= cold_continuation(fluid, guards.T_guarded * reference.Tc)
+    fluid = fluid.replace(values)
     if found := faults(fluid, valid):
         raise lo.NoSolutionError(f"{model} for {substance.name} has {'; '.join(found)}")
     scores = yardstick.score(fluid)

@@ -59,7 +59,7 @@ def _inner_a_res(term, T, rho):
     a_res = term.r * lo.hole_entropy(s.eta) - term.attraction * s.eta / T + series.a_res(s)
     if hasattr(term, "steepness"):
         values = {name: getattr(term, name) for name in ("steepness", *STEEP)}
-        a_res += TERMS["steep"](T_red=1.0, rho_red=1.0, **values).a_res(s)
+        a_res += TERMS["steep"](T_red=1.0, rho_red=1.0, theta_cold=series.theta_cold, **values).a_res(s)
     if hasattr(term, "V"):
         a_res += TERMS["chains"](V=term.V, E=term.E, V2=term.V2, E2=term.E2).a_res(s)
     return a_res

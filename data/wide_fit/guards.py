@@ -34,7 +34,8 @@ class Guards:
         cold = reference.T_cold
 
         # The saturated liquid is continued below the triple point in a straight line. Temperatures run down columns.
-        colder = np.geomspace(cold, min(0.9 * cold, coldest), 7)[1:]
+        self.T_guarded = min(0.9 * cold, coldest)
+        colder = np.geomspace(cold, self.T_guarded, 7)[1:]
         expansion = min((liquid.rho[6] - liquid.rho[0]) / (liquid.T[6] - cold), 0)
         self._is_real = np.r_[liquid.T, colder] >= cold
         self._T = np.r_[liquid.T, colder][:, None]

@@ -96,6 +96,18 @@ def test_the_shorter_set_of_helium_warns_of_its_second_virial_coefficient():
         assert lo.fluid("helium", "sl+series+ising").second_virial(298.15) < 0.9 * 11.84e-6
 
 
+@pytest.mark.parametrize("name", ["methane", "nitrogen", "carbon dioxide", "hydrogen", "water", "R1234yf"])
+def test_far_below_the_triple_point_the_liquid_stays_the_deepest_state_and_its_cv_small(name):
+    """The rule `states` takes a dissolved gas there. The bare series has wells of thousands of RT near rho_c."""
+    fluid = lo.fluid(name).replace(valid_range=lo.ValidRange())
+    Tc, _, rho_c = fluid.critical_point()
+    T = Tc * np.geomspace(0.35, 0.16, 20)
+    rho = rho_c * np.linspace(0.2, 5.9, 300)
+    liquid = rho[np.argmin(fluid.a_res(T[:, None], rho) + np.log(rho), axis=1)]
+    assert liquid.min() > 2.2 * rho_c
+    assert abs(fluid.state(T=T, rho=liquid, phase="homogeneous").cv_res).max() < 8 * lo.R
+
+
 def test_sound_in_water():
     """Del Grosso and Mader, J. Acoust. Soc. Am. 52, 1442 (1972)."""
     assert lo.fluid("water", source=SOURCE).state(T=298.15, P=101325.0).speed_of_sound == pytest.approx(

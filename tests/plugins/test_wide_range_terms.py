@@ -41,6 +41,13 @@ def test_series_by_hand():
     assert added("series", values, 200.0, 1.5e4) == pytest.approx(expected, rel=1e-12)
 
 
+def test_the_series_levels_off_in_the_cold_and_an_energy_carries_on():
+    values = {"T_red": 400.0, "rho_red": 1e4, "n2": 0.1, "theta_cold": 1.8, "u_cold": -0.7}
+    assert added("series", values, 250.0, 1.5e4) == pytest.approx(0.1 * 1.5 * 1.6**3, rel=1e-12)
+    tame = 1.8 + 0.2 / np.sqrt(2)  # at theta = 2, where the excess equals its limit of 1.8 / 9
+    assert added("series", values, 200.0, 1.5e4) == pytest.approx(1.5 * (0.1 * tame**3 - 0.7 * (2 - tame)), rel=1e-12)
+
+
 def test_steep_by_hand():
     w = dict(zip([f"w{i}" for i in range(1, 10)], np.linspace(0.1, 0.9, 9), strict=True))
     x = 0.01 * 2.0**7

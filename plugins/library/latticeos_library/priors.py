@@ -15,6 +15,7 @@ _FOLDER = Path(__file__).with_name("parameters") / SOURCE / "by-substance"
 # These are endings of names, so that they cover the ortho and para forms too.
 _ATYPICAL = ("helium", "neon", "hydrogen", "deuterium", "methanol", "ethanol")
 _OF_ISING = ("Tc", "rho_c", "a20")
+_OF_THE_COLD = ("theta_cold", "u_cold")  # they follow from the range of a set, and are not fitted
 _WITH_UNITS = ("v", "T_star", "T_red", "rho_red", "Tc", "rho_c")
 
 
@@ -24,7 +25,7 @@ def _with_ising() -> dict[str, dict[str, float]]:
     files = [tomllib.loads(path.read_text("utf-8")) for path in sorted(_FOLDER.glob("*.toml"))]
     sets = [stored for content in files for stored in content["set"]]
     return {
-        stored["substance"]: stored["parameters"]
+        stored["substance"]: {name: x for name, x in stored["parameters"].items() if name not in _OF_THE_COLD}
         for stored in sets
         if stored["model"] == _MODEL and not stored["substance"].endswith(_ATYPICAL)
     }

@@ -9,6 +9,8 @@ import numpy as np
 
 import latticeos as lo
 
+from .cold import levelled
+
 
 class Exponents(NamedTuple):
     """Of one summand, delta^d theta^t exp(-g delta^p). Every t is a multiple of 1/2, and the others are whole."""
@@ -80,6 +82,11 @@ class Series(lo.Correction):
 
     The form is that of Span and Wagner, Int. J. Thermophys. 24, 1 (2003); the exponents are ours. It has no physical
     meaning, and holds only where its coefficients were fitted.
+
+    In the cold its high powers would give false phases, and a mixing rule may take a dissolved gas there. So beyond
+    `theta_cold` the series sees a theta that levels off, theta', and a plain energy carries on in its place:
+
+        a_res = sum n delta^d theta'^t exp(-g delta^p) + u_cold delta (theta - theta')
     """
 
     name = "series"
@@ -87,14 +94,21 @@ class Series(lo.Correction):
 
     T_red: float = lo.parameter(unit="K", bounds=(0.1, 1e5), fixed=True, description="reducing temperature")
     rho_red: float = lo.parameter(unit="mol/m**3", bounds=(1e-3, 1e6), fixed=True, description="reducing density")
+    theta_cold: float = lo.parameter(
+        default=1000.0, bounds=(1, None), fixed=True, description="theta beyond which the series levels off"
+    )
+    u_cold: float = lo.parameter(default=0.0, fixed=True, description="the energy that carries on beyond theta_cold")
 
     def a_res(self, s: lo.Conditions) -> Any:
         delta = s.rho / self.rho_red
-        root_theta = np.sqrt(self.T_red / s.T)
+        theta = self.T_red / s.T
+        tame_theta = levelled(theta, self.theta_cold)
+        root_theta = np.sqrt(tame_theta)
 
         # Summands of equal t are added first. At a fixed density, which transforms ask for, these sums are constants.
         factors: dict[float, Any] = defaultdict(float)
         for name, (d, t, g, p) in SUMMANDS.items():
             damping = np.exp(-(delta**p)) ** g
             factors[t] += getattr(self, name) * (delta**d * damping)
-        return sum(factor * root_theta ** round(2 * t) for t, factor in factors.items())
+        series = sum(factor * root_theta ** round(2 * t) for t, factor in factors.items())
+        return series + self.u_cold * delta * (theta - tame_theta)
