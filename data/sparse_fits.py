@@ -62,19 +62,19 @@ def trial(substance: lo.Substance) -> tuple[dict[str, float], list[str]]:
     return {title: scores[key] for title, key in SHOWN.items()}, unphysical
 
 
-def _line(name: str, cells) -> str:
+def table_line(name: str, cells) -> str:
     return f"{name:22}" + "".join(f"{cell:>12}" if isinstance(cell, str) else f"{cell:12.2f}" for cell in cells)
 
 
 def main() -> None:
-    print(_line("deviations in %", SHOWN))
+    print(table_line("deviations in %", SHOWN))
     rows = []
     for substance in [find_substance(name) for name in sys.argv[1:]] or twenty():
         deviations, unphysical = trial(substance)
         rows.append(list(deviations.values()))
-        print(_line(substance.name, rows[-1]), *unphysical, flush=True)
-    print(_line("median", np.median(rows, axis=0)))
-    print(_line("worst", np.max(rows, axis=0)))
+        print(table_line(substance.name, rows[-1]), *unphysical, flush=True)
+    print(table_line("median", np.median(rows, axis=0)))
+    print(table_line("worst", np.max(rows, axis=0)))
 
 
 if __name__ == "__main__":

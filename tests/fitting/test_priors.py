@@ -3,6 +3,7 @@
 import math
 import tomllib
 import types
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ import pytest
 import latticeos as lo
 import latticeos_sl
 from fitting.synthetic import saturation_data
+from latticeos.fitting.prior_search import PriorSearch
+from latticeos.fitting.prior_variables import Pull
 
 # ln r, ln v and ln Tc of forty made-up fluids.
 CLOUD = np.random.default_rng(0).multivariate_normal(
@@ -167,3 +170,18 @@ def test_a_hook_that_returns_no_priors_and_two_priors_for_one_model_are_refused(
         model_with(types.SimpleNamespace(latticeos_priors=lo.hookimpl(lambda: ["sl"])))
     with pytest.raises(lo.PluginError, match="a prior for sl is given by"):
         lo.fit(model_with(plugin(), plugin(name="other")), ONE_POINT)
+
+
+def test_unsolved_points_do_not_lower_the_scatter():
+    pull = Pull(population=None, scatter=0.002)
+
+    def scatter(n_solved, n_unsolved):
+        n_points = n_solved + n_unsolved
+        search = SimpleNamespace(_points=range(n_points), _expected=pull)
+        posterior = SimpleNamespace(
+            squares=1e-3, solved_share=n_solved / n_points, n_determined=3.0, n_held=0.0, steps=np.zeros(4)
+        )
+        return PriorSearch._rebalanced(search, pull, posterior).scatter
+
+    assert scatter(10, 30) == pytest.approx(scatter(10, 0))
+    assert scatter(40, 0) < scatter(10, 0)

@@ -60,3 +60,17 @@ def test_an_estimate_has_the_constants_that_it_was_given():
     critical = fluid.critical_point()
     assert [critical.T, critical.P] == pytest.approx([Tc, Pc], rel=0.005)
     assert fluid.saturation(0.7 * Tc).P == pytest.approx(Pc * 10 ** (-1 - omega), rel=0.005)
+
+
+@pytest.mark.slow
+def test_one_point_of_an_unusual_fluid_is_refused_with_a_remedy_that_works(script):
+    boiling = {"T": [373.12], "vapor_pressure": [101325.0]}
+    with pytest.raises(lo.NoSolutionError, match="add data of another kind, such as a liquid density"):
+        lo.fit(script.MODEL, lo.Dataset.from_arrays("water", **boiling))
+    fitted = lo.fit(script.MODEL, lo.Dataset.from_arrays("water", **boiling, liquid_density=[53197.0])).fluid
+    assert fitted.critical_point().T == pytest.approx(647.096)
+
+
+def test_a_density_by_mass_is_pointed_out(script):
+    result = lo.fit(script.MODEL, lo.Dataset.from_arrays("toluene", T=[298.15], P=[1e5], density=[862.0]))
+    assert any("seem to be in kg/m3" in text for text in result.warnings)

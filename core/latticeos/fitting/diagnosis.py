@@ -23,6 +23,8 @@ _POOR = 0.15  # a mean deviation of bubble or dew pressures; the components are 
 _NEAR_AND_FAR = np.array([1e-7, 1e-5])  # T/Tc - 1; between these only a singular cv changes
 # In saturated states these stay the same if all densities and pressures are multiplied by one factor.
 _BLIND_TO_DENSITY = {"cp", "speed_of_sound", "enthalpy_of_vaporization"}
+_WRONG_FACTOR = 2.0  # no scatter and no model explains a typical ratio of model to data beyond this
+_MOLAR_DENSITIES = ("density", "liquid_density", "vapor_density")
 _FALL = 0.01  # in cv / R; less is noise
 
 
@@ -56,6 +58,20 @@ def _unsolved(points: Points, found: Array, Tc: float) -> Iterator[str]:
         names = " and ".join(points.select(is_unsolved).names)
         cause = f"; the model's critical temperature is {Tc:.6g} K" if (T >= Tc).any() else ""
         yield f"{len(T)} points{where} are left unsolved, and out of the AARD of {names}{cause}"
+
+
+def _wrong_unit(fluid: Fluid, points: Points, found: Array) -> Iterator[str]:
+    """A fitted quantity that is missed by a large factor throughout was probably given in another unit."""
+    for name in points.names:
+        own = (points.quantity == name) & (points.weight > 0) & ~np.isnan(found)
+        factor = float(np.median(1 + found[own])) if own.any() else 1.0
+        if factor <= 0 or 1 / _WRONG_FACTOR < factor < _WRONG_FACTOR:
+            continue
+        advice = "check their unit (plain numbers are molar and in SI), and whether the model suits this fluid"
+        factor_by_mass = factor * (fluid.molar_mass or 1.0)
+        if name in _MOLAR_DENSITIES and 1 / _WRONG_FACTOR < factor_by_mass < _WRONG_FACTOR:
+            advice = "they seem to be in kg/m3, but plain numbers are taken in mol/m3; divide them by the molar mass"
+        yield f"the model's {name} is {factor:.3g} times that of the data: {advice}"
 
 
 def _falling_heat_capacity(fluid: Fluid, caloric: Sequence[str]) -> Iterator[str]:
@@ -128,6 +144,7 @@ def diagnose(plan: Plan, fitted: Fitted, points: Points, found: Array, Tc: float
     if plan.free:
         yield from _one_sided(points, isinstance(fitted, Fluid))
     if isinstance(fitted, Fluid):
+        yield from _wrong_unit(fitted, points, found)
         yield from _falling_heat_capacity(fitted, [name for name in plan.free if plan.specs[name].caloric])
     elif isinstance(fitted, Polymer):
         if "density" in points.names:

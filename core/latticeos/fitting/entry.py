@@ -125,7 +125,7 @@ def fit(
         values = search.best_so_far()
         fault = search.fault(values)
         notes.insert(0, "interrupted: these are the best values so far" + (f"; they give {fault}" if fault else ""))
-    notes += [*subject.notes, *plan.notes, *search.notes]
+    notes += [*subject.notes, *plan.all_notes(), *search.notes]
     return _result(search, values, compared, settings, notes, interrupted)
 
 
@@ -193,11 +193,12 @@ def _result(
     found = problem.deviations(trial)
     residuals = problem.residuals(x)[: len(points)]
     is_used = (points.weight > 0) & ~np.isnan(found)
+    Tc = predictor.critical_temperature(trial)
     if plan.pull and isinstance(fitted, Fluid) and is_used.any():
-        spread, prior = assess_with_prior(plan, problem, values, x, fitted.critical_point().T)
+        spread, prior = assess_with_prior(plan, problem, values, x, Tc)
     else:
         spread, prior = _uncertainty(problem, x, is_used), None
-    diagnosis = diagnose(plan, fitted, points, found, predictor.critical_temperature(trial))
+    diagnosis = diagnose(plan, fitted, points, found, Tc)
     reported = subject.reported(values, plan.free)
     return FitResult(
         fluid=fitted,

@@ -27,6 +27,18 @@ class Plan:
     notes: list[str]
     ties: Values  # held in another form, such as a characteristic pressure for a site volume
     pull: Pull | None = None  # of the model's prior
+    without_cv_data: Sequence[str] = ()  # caloric parameters that are varied all the same
+    without_value: Sequence[str] = ()  # usually fixed, and varied only as nothing gives them a value
+
+    def all_notes(self) -> list[str]:
+        """What the user should know of this plan."""
+        caloric = "was fitted without cv data, which often gives it the wrong sign"
+        unknown = "was fitted, as no value is known for it: name the fluid, or fix it"
+        return [
+            *(f"{name} {caloric}" for name in self.without_cv_data),
+            *(f"{name} {unknown}" for name in self.without_value),
+            *self.notes,
+        ]
 
     def variables(self, values: Mapping[str, float]) -> Variables:
         """Those by which the free ones among these values are varied."""
@@ -161,6 +173,8 @@ def make_plan(
     varied = []
     notes = []
     unfitted = []
+    without_cv_data = []
+    without_value = []
     for name, spec in specs.items():
         is_known = name in given or name in fallback
         if name in held and not is_known:
@@ -170,12 +184,12 @@ def make_plan(
         if name in freed or not spec.fixed or (spec.caloric and has_caloric_data):
             varied.append(name)
             if spec.caloric and not has_caloric_data:
-                notes.append(f"{name} was fitted without cv data, which often gives it the wrong sign")
+                without_cv_data.append(name)
         elif spec.caloric and is_known:
             unfitted.append(f"{name} = {(fallback | given)[name]:g}")
         elif not is_known and (spec.start is None or name in subject.constants):
             varied.append(name)
-            notes.append(f"{name} was fitted, as no value is known for it: name the fluid, or fix it")
+            without_value.append(name)
         elif not is_known:
             fallback[name] = float(spec.start or 0)
     if unfitted:
@@ -193,7 +207,17 @@ def make_plan(
         elif not low <= x <= high:
             raise InputError(f"{name} = {x:g} lies outside its bounds, {low:g} to {high:g} (unit: {specs[name].unit})")
     given |= {name: x for name, x in fallback.items() if name not in varied and name not in given}
-    return Plan(subject, specs, varied, given, fallback, notes, ties if followers else {})
+    return Plan(
+        subject,
+        specs,
+        varied,
+        given,
+        fallback,
+        notes,
+        ties if followers else {},
+        without_cv_data=without_cv_data,
+        without_value=without_value,
+    )
 
 
 def owners(name: str, tables: Sequence[ParameterTable]) -> list[ParameterTable]:

@@ -25,6 +25,7 @@ class Posterior(NamedTuple):
 
     steps: Array  # from the population's mean
     squares: float  # the sum of the squared weighted errors of the solved points
+    solved_share: float  # of the points that have weight
     n_determined: float  # how many combinations of the variables the data decide
     n_held: float  # how many the fixed values and the bounds do
     root: Array  # under the data and the prior
@@ -53,6 +54,7 @@ class Posterior(NamedTuple):
         return cls(
             steps=variables.steps(x),
             squares=float(errors @ errors),
+            solved_share=float(is_used.sum() / (points.weight > 0).sum()),
             n_determined=float(np.square(of_data @ root).sum()),
             n_held=float(np.square(of_prior[n_axes:] @ root).sum()),
             root=root,

@@ -35,18 +35,20 @@ def _with_one_value_a_constant(plan: Plan, subject: FluidSubject, covered: list[
                 groups.setdefault(constant, []).append(f"{term}.{key}")
     free = set(plan.free)
     given = dict(plan.given)
-    notes = plan.notes
+    without_value = plan.without_value
     for group in groups.values():
         steered = [name for name in group if name in named]
         leader = steered[-1] if steered else group[-1]
         followers = [name for name in group if name != leader and name not in named]
+        without_value = [name for name in without_value if name not in followers]
         for name in followers:
-            notes = [note for note in notes if not note.startswith(f"{name} ")]
             free = free | {name} if leader in free else free - {name}
             given.pop(name, None)
             if leader in given:
                 given[name] = given[leader]
-    return attrs.evolve(plan, free=[name for name in plan.specs if name in free], given=given, notes=notes)
+    return attrs.evolve(
+        plan, free=[name for name in plan.specs if name in free], given=given, without_value=without_value
+    )
 
 
 def with_prior(plan: Plan, points: Points, objective: Objective, named: Collection[str]) -> Plan:
@@ -59,9 +61,8 @@ def with_prior(plan: Plan, points: Points, objective: Objective, named: Collecti
         return plan
     plan = _with_one_value_a_constant(plan, subject, population.names, named)
     # The prior gives a caloric parameter what cv data would.
-    caloric = tuple(f"{name} " for name in population.names if plan.specs[name].caloric)
-    notes = [note for note in plan.notes if not note.startswith(caloric)]
-    return attrs.evolve(plan, notes=notes, pull=Pull(population, _expected_scatter(points, objective)))
+    uncovered = [name for name in plan.without_cv_data if name not in population.names]
+    return attrs.evolve(plan, without_cv_data=uncovered, pull=Pull(population, _expected_scatter(points, objective)))
 
 
 def prior_remedy(subject: Subject) -> str:

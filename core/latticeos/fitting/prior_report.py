@@ -126,7 +126,7 @@ def assess_with_prior(
     if pull.width > _UNUSUAL_WIDTH or scatter > _POOR_SCATTER:
         warnings.append(
             f"these data are unlike those of the fluids of the prior {population.name!r}, so the model may be far off "
-            "away from them, whatever the standard errors say: check the data and the critical constants"
+            "away from them, whatever the standard errors say: check the data, their units and the critical constants"
         )
     share_of = dict(zip(variables.names, shares.tolist(), strict=True))
     covered_shares = {name: share for name, share in share_of.items() if name in population.names}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import ConvergenceError, InputError, NoSolutionError
 from ..models import Model
+from ..models.medium import constituent_of
 from ..plugin_api.objectives import Objective
 from .cold_guard import ColdGuardedPredictor
 from .objectives import LEAST_SQUARES
@@ -76,6 +77,12 @@ class PriorSearch(StagedSearch):
         predictor = ColdGuardedPredictor(model, points, self._substance, objective, guard, self._probes, self._T_cold)
         return self._minimizer(predictor, values, points, objective)
 
+    def fault(self, values: Values) -> str | None:
+        """Every example of a prior has a critical point, so the lack of one is a fault too."""
+        if fault := super().fault(values):
+            return fault
+        return None if constituent_of(self._model.fluid(values)).phase_map.critical else "no stable critical point"
+
     def _typical(self, wanted: Values, tolerance: float) -> Values:
         """All parameters, the prior's at their likeliest."""
         start = {name: self.plan.start_of(name) for name in self.plan.specs}
@@ -120,7 +127,8 @@ class PriorSearch(StagedSearch):
     def _rebalanced(self, pull: Pull, posterior: Posterior) -> Pull:
         """One step of MacKay's iteration. Each variance is a sum of squares over its degrees of freedom."""
         squares = posterior.squares + _POINTS_FOR_SCATTER * self._expected.scatter**2
-        freedom = len(self._points) - posterior.n_determined
+        n_solved = posterior.solved_share * len(self._points)  # the thinned points stand for all
+        freedom = max(n_solved - posterior.n_determined, 0.0)
         scatter = math.sqrt(squares / (freedom + _POINTS_FOR_SCATTER))
         n_known = posterior.n_determined + posterior.n_held
         width = math.sqrt((posterior.steps @ posterior.steps + _POINTS_FOR_WIDTH) / (n_known + _POINTS_FOR_WIDTH))
@@ -193,7 +201,10 @@ class PriorSearch(StagedSearch):
                 "allow_second_transition would accept that"
             )
             return values
-        raise refusal
+        raise NoSolutionError(
+            f"these data leave too much to the prior {self._population.name!r}, whose fluids are unlike this one: "
+            f"add data of another kind, such as a liquid density beside a vapour pressure. As it is, {refusal}"
+        ) from None
 
     def best_so_far(self) -> Values:
         return self._first_start() | self._values_reached()

@@ -93,7 +93,8 @@ class MixtureSubject(Subject):
         ]
         if any(changes):
             components = [
-                each.replace(own) if own else each for each, own in zip(mixture.components, changes, strict=True)
+                each.with_model(each.model, own) if own else each
+                for each, own in zip(mixture.components, changes, strict=True)
             ]
             origin = attrs.evolve(origin_of(mixture), stored={})
             mixture = with_properties_of(mixture, Mixture(components, mixture.rule, mixture._values(), origin))
