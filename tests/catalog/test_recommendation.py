@@ -1,5 +1,7 @@
 """The recommendation that wide2026 has taken over."""
 
+import pickle
+
 import pytest
 
 import latticeos as lo
@@ -61,3 +63,45 @@ def test_other_overrides_go_to_the_current_recommendation(values):
 def test_a_users_recommendation_still_needs_only_to_outrank_the_earlier_one(registry, add_file):
     add_file('priority = 11\n[[set]]\nsubstance = "CO2"\nmodel = "pr"\nrecommended = true\n')
     assert lo.fluid("CO2", registry=registry).source == "mylab"
+
+
+@pytest.mark.parametrize("values", [{"chi": 0.0}, {"Gi": 0.12}, {"r": 7.6}])
+def test_replacing_a_value_means_what_it_means_in_a_lookup(values):
+    for co2 in (lo.fluid("CO2"), pickle.loads(pickle.dumps(lo.fluid("CO2")))):
+        with pytest.warns(lo.LatticeosWarning, match=f"earlier default .* source='{EARLIER}'"):
+            assert co2.replace(values) == lo.fluid("CO2", values=values)
+
+
+def test_the_earlier_set_keeps_the_other_changes():
+    co2 = lo.fluid("CO2", molar_mass=0.044).replace(valid_range=None)
+    with pytest.warns(lo.LatticeosWarning, match="earlier default"):
+        changed = co2.replace(chi=0)
+    assert changed == lo.fluid("CO2", source=EARLIER, chi=0, molar_mass=0.044, valid_range=None)
+
+
+def test_a_model_of_the_earlier_terms_borrows_the_earlier_values():
+    with pytest.warns(lo.LatticeosWarning, match="earlier default"):
+        borrowed = lo.fluid("CO2").with_model("kk+crossover")
+    assert borrowed == lo.fluid("CO2", source=EARLIER).with_model("kk+crossover")
+
+
+def test_no_earlier_set_stands_in_where_the_current_one_is_meant():
+    co2 = lo.fluid("CO2")
+    assert co2.replace({"ising.Gi": 0.06}).replace(Gi=0.07).model == co2.model
+    assert co2.with_model("sl+series").parameters["r"] == co2.parameters["sl.r"]
+    for named in (lo.fluid("CO2", "sl+series+ising"), lo.fluid("CO2", source="wide2026")):
+        assert named.replace(Gi=0.06).model == co2.model
+        with pytest.raises(lo.UnknownNameError, match="chi"):
+            named.replace(chi=0)
+
+
+def test_reading_a_parameter_of_the_earlier_set():
+    parameters = lo.fluid("CO2").parameters
+    with pytest.warns(lo.LatticeosWarning, match="no parameter 'gamma', so the value is that of the earlier default"):
+        assert parameters["gamma"] == lo.fluid("CO2", source=EARLIER).parameters["gamma"]
+    with pytest.warns(lo.LatticeosWarning, match="this is sl.r of sl.series.ising, not the r of the earlier default"):
+        assert parameters["r"] == parameters["sl.r"]
+    assert parameters["Tc"] == parameters["ising.Tc"]  # the same in both, so without a warning
+    assert "gamma" not in parameters
+    with pytest.raises(KeyError, match="gamna"):
+        parameters["gamna"]

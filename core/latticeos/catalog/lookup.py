@@ -1,5 +1,6 @@
 """Fluids, polymers and lists of them, from names and stored sets."""
 
+import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -11,6 +12,8 @@ from ..models import Fluid, Model
 from ..models import model as compose
 from ..models.binary import pairs_without_own_k
 from ..models.cautions import cautions
+from ..models.earlier_set import EarlierSet
+from ..models.fluids import remember_earlier_set
 from ..models.known_errors import known_errors
 from ..models.medium import constituent_of, medium_of
 from ..models.origin import Origin, Places, StoredPair
@@ -104,6 +107,15 @@ def _substance(name: str | Substance, wanted: Model | None, registry: Registry |
     return find_substance(name, wanted.registry if wanted and registry is None else registry)
 
 
+def _superseded_fluid(substance: Substance, registry: Registry, mentioned: list[str]) -> Component | None:
+    """The fluid of the superseded set, if a lookup that mentioned these parameters would have been given that."""
+    chooser = Chooser(substance, registry)
+    meant = chooser.choose(None, None, mentioned)
+    if meant == chooser.choose(None, None):
+        return None
+    return stored_component(substance, chooser.model_of(meant), meant.source, {}, registry)
+
+
 def fluid(
     name: str | Substance,
     model: str | Model | None = None,
@@ -122,8 +134,12 @@ def fluid(
     substance = _substance(name, wanted, registry)
     if substance.is_polymer:
         raise InputError(f"{substance.name} is a polymer, not a fluid: use lo.polymer, or the key polymer in a file")
-    built = stored_component(substance, wanted, source, {**as_mapping(values), **overrides}, registry)
+    given = {**as_mapping(values), **overrides}
+    built = stored_component(substance, wanted, source, given, registry)
     assert isinstance(built, Fluid)
+    if model is None and source is None and all(name in RESERVED for name in given):
+        find = functools.partial(_superseded_fluid, substance, built.model.registry)
+        remember_earlier_set(built, EarlierSet(find, built.model.name, given))
     return built
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from .contributions import contributions
 from .definition import ModelDefinition
 from .details import DETAILS, check_molar_mass, checked_details, modified
 from .display import component_summary, html_table, text_table
+from .earlier_set import EarlierSet, ParametersBesideEarlier
 from .equilibria import check_phase, check_transitions, pure_density, pure_saturation, solve_state
 from .ideal_gas import IdealGas
 from .medium import Medium
@@ -142,6 +143,7 @@ class Fluid(WithProperties):
     substance: Substance | None
     source: str | None
     valid_range: ValidRange | None
+    _earlier_set: EarlierSet | None = None  # only while it has the values of a lookup that named no model
 
     def __init__(self, model: Model, values: Sequence[float], **details: Any) -> None:
         self._values = tuple(values)
@@ -173,6 +175,8 @@ class Fluid(WithProperties):
     @property
     def parameters(self) -> Mapping[str, float]:
         """Read-only, by bare or qualified name; it lists the qualified names."""
+        if self._earlier_set:
+            return ParametersBesideEarlier(self._constituent.table, self._constituent.values, self._earlier_set)
         return ByParameter(self._constituent.table, self._constituent.values)
 
     def _details(self) -> dict[str, Any]:
@@ -194,12 +198,32 @@ class Fluid(WithProperties):
         return fluid
 
     def replace(self, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Fluid":
-        """A new fluid with some values changed. It takes what `Model.fluid` takes."""
-        return self._derive(self.model, self._constituent.values, values, keywords)
+        """A new fluid with some values changed. It takes what `Model.fluid` takes.
+
+        If no model was named in the lookup, names of a superseded set's parameters give that set, with a warning.
+        """
+        given = {**as_mapping(values), **keywords}
+        names = [name for name in given if name not in RESERVED]
+        if names and (earlier := self._earlier_fluid(names, f"replacing {', '.join(map(str, names))}")):
+            return earlier.replace(values, **keywords)
+        fluid = self._derive(self.model, self._constituent.values, values, keywords)
+        if self._earlier_set and not names:
+            fluid._earlier_set = self._earlier_set.amended(given)
+        return fluid
+
+    def _earlier_fluid(self, names: Iterable[str], request: str) -> "Fluid | None":
+        """The fluid of the superseded set, if the request is meant for that."""
+        earlier: Fluid | None = self._earlier_set.stand_in(names, request) if self._earlier_set else None
+        return earlier._holding(self._property_values) if earlier else None
 
     def with_model(self, text: str | Model, values: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Fluid":
-        """A new fluid of another model, with the values of the terms that both have."""
+        """A new fluid of another model, with the values of the terms that both have.
+
+        If no model was named in the lookup, the terms of a superseded set give its values, with a warning.
+        """
         new = model(text, keywords.pop("registry", self.model.registry))
+        if new != self.model and (earlier := self._earlier_fluid(new.parameters, f"with_model({new.name!r})")):
+            return earlier.with_model(new, values, **keywords)
         constants = new.from_constants(self.substance) if self.substance else {}
         kept = {name: x for name, x in self.parameters.items() if name in new._definition.table.specs}
         return self._derive(new, constants | kept, values, keywords)
@@ -405,7 +429,7 @@ class Fluid(WithProperties):
         return hash((self.model, self._values))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {"_property_values": self._property_values}
+        state = {"_property_values": self._property_values, "_earlier_set": self._earlier_set}
         rebuild = functools.partial(Fluid, **self._details(), known_errors=self._constituent.known_errors)
         return rebuild, (self.model, self._values), state
 
@@ -414,3 +438,8 @@ class Fluid(WithProperties):
 
     def _repr_html_(self) -> str:
         return html_table(*component_summary(self))
+
+
+def remember_earlier_set(fluid: Fluid, earlier_set: EarlierSet) -> None:
+    """Tell a fluid that has just been looked up which set its own superseded."""
+    fluid._earlier_set = earlier_set

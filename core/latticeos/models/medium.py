@@ -245,6 +245,7 @@ def _constants_of_fluid(rule: Rule, name: str, fluid: Any) -> Mapping[str, float
     if not rule.is_generic:  # a bare name must not turn ambiguous because of terms that the rule does not see
         definition = constituent_of(fluid).definition
         if len(rule.terms) < len(definition.parts):
+            fluid = fluid.with_model(fluid.model)  # once its model is named, no superseded set can stand in
             fluid = fluid.with_model("+".join(rule.terms), registry=definition.registry)
     with rule_errors(rule), warnings.catch_warnings():
         warnings.simplefilter("ignore", LatticeosWarning)  # the rule probes states that the user never asked for
