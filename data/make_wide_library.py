@@ -24,9 +24,9 @@ from wide_fit.targets import AMBIENT, Targets
 import latticeos as lo
 from latticeos.catalog import ParameterSet, find_parameter_set, find_substance, list_substances, write_parameter_file
 from latticeos.catalog.parameter_file import BY_SUBSTANCE, file_name
+from latticeos.models.known_errors import FAR_OFF
 
 SOURCE, EARLIER_SOURCE = "wide2026", "latticeos2026"
-FAR_OFF = 10.0  # %; a stored deviation beyond this warns
 FOLDER = Path(__file__).parents[1] / "plugins/library/latticeos_library/parameters" / SOURCE / BY_SUBSTANCE
 
 
@@ -133,6 +133,15 @@ def _virial_near_room_temperature(fluid: lo.Fluid, name: str) -> float:
     return float(100 * abs(fluid.second_virial(T) / true - 1).mean())
 
 
+def zone_deviations(fluid: lo.Fluid, scores: yardstick.Scores) -> yardstick.Scores:
+    """What a set stores: its scores, and the deviations of B where the yardstick does not show them."""
+    virial = scores["second_virial"] | yardstick.cold_virial(fluid)
+    name = fluid.substance.coolprop
+    if name in AMBIENT and (hot := _virial_near_room_temperature(fluid, name)) > FAR_OFF:
+        virial["hot"] = hot
+    return yardstick.rounded(scores | {"second_virial": virial})
+
+
 def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
     """Fit and score one set. Raises if the values, as they are stored, are unphysical."""
     reference = Reference(substance.coolprop)
@@ -152,9 +161,6 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
     if found := faults(fluid, valid):
         raise lo.NoSolutionError(f"{model} for {substance.name} has {'; '.join(found)}")
     scores = yardstick.score(fluid)
-    by_zone = yardstick.rounded(scores)
-    if substance.coolprop in AMBIENT and (hot := _virial_near_room_temperature(fluid, substance.coolprop)) > FAR_OFF:
-        by_zone["second_virial"]["hot"] = round(hot)
     paper = CoolProp.CoolProp.get_BibTeXKey(substance.coolprop, "EOS")
     return ParameterSet(
         substance=substance.name,
@@ -163,7 +169,7 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
         valid_range=valid,
         data=f"CoolProp {CoolProp.__version__} ({paper}): {targets.count} states",
         deviations=summary(scores),
-        zone_deviations=by_zone,
+        zone_deviations=zone_deviations(fluid, scores),
     )
 
 

@@ -25,9 +25,11 @@ def add_scores(substance: lo.Substance, folder: Path) -> None:
     is_wide = content["source"] == make_wide_library.SOURCE
     for stored in content["set"]:
         if is_wide or "crossover" in lo.model(stored["model"]).terms:
-            scores = yardstick.score(lo.fluid(substance, stored["model"], content["source"]))
+            fluid = lo.fluid(substance, stored["model"], content["source"])
+            scores = yardstick.score(fluid)
             stored["zone_deviations"] = yardstick.rounded(scores)
             if is_wide:
+                stored["zone_deviations"] = make_wide_library.zone_deviations(fluid, scores)
                 stored["deviations"] = make_wide_library.summary(scores)
     path.write_text(tomli_w.dumps(content), encoding="utf-8")
 

@@ -17,6 +17,7 @@ import numpy as np
 from scipy.stats import qmc
 
 import latticeos as lo
+from latticeos.models.substance import COLD_ZONES
 
 # The range of T/Tc in which each zone of single phases lies, as far as the reference holds there.
 ZONES = {
@@ -130,13 +131,33 @@ def score(fluid: lo.Fluid, summary=np.mean) -> Scores:
     return scores
 
 
+def cold_virial(fluid: lo.Fluid) -> dict[str, float]:
+    """The largest deviation of B in each zone below 0.6 Tc. It grows so fast on cooling that a mean would hide it."""
+    name = fluid.substance.coolprop
+    Tc = CP.PropsSI("Tcrit", name)
+    coldest = max(CP.PropsSI("Ttriple", name), CP.PropsSI("Tmin", name))
+    found = {}
+    for zone, (low, high) in COLD_ZONES.items():
+        if coldest < high * Tc:
+            T = np.linspace(max(low * Tc, coldest), high * Tc, 40)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", lo.LatticeosWarning)
+                B = fluid.second_virial(T, errors="nan")
+            relative = abs(B / CP.PropsSI("Bvirial", "T", T, "Dmolar", 1e-10, name) - 1)
+            found[zone] = 100 * float(np.nan_to_num(relative, nan=1.0).max())
+    return found
+
+
 def rounded(scores: Scores) -> Scores:
     """To two digits, as they are stored."""
     return {name: {zone: float(f"{x:.2g}") for zone, x in by_zone.items()} for name, by_zone in scores.items()}
 
 
 def flattened(scores: Scores) -> dict[tuple[str, str], float]:
-    return {(name, zone): x for name, by_zone in scores.items() for zone, x in by_zone.items()}
+    """By property and zone, without the zones that serve only for warnings."""
+    return {
+        (name, zone): x for name, by_zone in scores.items() for zone, x in by_zone.items() if zone not in COLD_ZONES
+    }
 
 
 def misses(scores: Scores) -> dict[tuple[str, str], float]:

@@ -62,3 +62,42 @@ def test_the_command_shows_deviations_by_zone(capsys):
     assert float(by_model["sl+series+steep+ising"]) < 1 < 40 < float(by_model["kk+mc+crossover"])
     assert main(["fluids", "water", "--format", "json"]) == 0
     assert "zone_deviations" in json.dumps(json.loads(capsys.readouterr().out))
+
+
+@pytest.mark.parametrize(("name", "T"), [("water", 298.15), ("propane", 100.0)])
+def test_virial_coefficients_warn_in_the_cold(name, T):
+    fluid = lo.fluid(name)
+    with pytest.warns(lo.ExtrapolationWarning, match="second virial .* up to .* below 0.5 Tc"):
+        fluid.second_virial([T, 500.0])
+    with pytest.warns(lo.ExtrapolationWarning, match="so its third virial coefficient cannot be trusted"):
+        fluid.third_virial(T)
+    assert fluid.second_virial(500.0) < 0  # without a warning
+
+
+@pytest.mark.parametrize("name", ["cp", "cv", "joule_thomson"])
+def test_a_large_error_of_the_saturated_vapour_warns_further_from_saturation(name):
+    methanol = lo.fluid("methanol")
+    with pytest.warns(lo.ExtrapolationWarning, match="cp of methanol .* saturated vapour"):
+        getattr(methanol.state(T=298.15, P=12e3), name)
+    assert getattr(methanol.state(T=298.15, P=3e3), name) > 0  # without a warning
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ("speed_of_sond = { liquid = 30 }", "Did you mean 'speed_of_sound'"),
+        ("cp = { liquid = -30 }", "not negative"),
+        ("cp = { liquid = inf }", "finite"),
+        ("cp = { cold = 30 }", "unknown key 'cold'"),
+    ],
+)
+def test_a_deviation_that_could_not_warn_is_refused(registry, add_file, entry, cause):
+    add_file(f'[[set]]\nsubstance = "CO2"\nmodel = "pr"\nzone_deviations.{entry}\n')
+    with pytest.raises(lo.InputError, match=cause):
+        lo.fluid("CO2", "pr", "mylab", registry=registry)
+
+
+def test_deviations_are_read_in_any_letter_case(registry, add_file):
+    add_file('[[set]]\nsubstance = "CO2"\nmodel = "pr"\nzone_deviations.Cp = { Liquid = 30 }\n')
+    with pytest.warns(lo.ExtrapolationWarning, match="30 % off on average in the liquid"):
+        assert lo.fluid("CO2", source="mylab", registry=registry).state(T=250.0, P=8.5e6).cp > 0

@@ -48,6 +48,9 @@ def test_a_set_is_physical_and_as_close_as_it_says(script, name):
     assert script.faults(fluid, fluid.valid_range) == []
     stored = flattened(find_parameter_set(name, source=SOURCE).zone_deviations)
     assert flattened(script.yardstick.score(fluid)) == pytest.approx(stored, rel=0.05)  # they have two digits
+    virial = find_parameter_set(name, source=SOURCE).zone_deviations["second_virial"]
+    for zone, deviation in script.yardstick.cold_virial(fluid).items():
+        assert virial[zone] == pytest.approx(deviation, rel=0.05)
 
 
 @pytest.mark.parametrize("name", sampled(REFERENCE_FLUIDS, 2, always=["water"]))

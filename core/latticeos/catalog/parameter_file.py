@@ -9,10 +9,10 @@ from typing import Any
 import attrs
 
 from ..models import Model
-from ..models.substance import ZONES, Substance, ValidRange, name_key
+from ..models.substance import Substance, ValidRange, name_key
 from .builtin import builtin_index
 from .mixture_records import MIXTURES, Blend, PairRecord, read_blend, read_pair
-from .records import read_percentages, read_substance, read_valid_range, read_values, record_of
+from .records import read_percentages, read_substance, read_valid_range, read_values, read_zone_deviations, record_of
 from .table import Table, write_file
 
 BY_SUBSTANCE = "by-substance"  # a folder of one file a substance, which is opened only for that substance
@@ -78,7 +78,6 @@ def _read_set(table: Table, citation: str, **of_file: Any) -> ParameterSet:
     texts = ("data", "unsound", "note")
     tables = ("parameters", "valid_range", "deviations", "zone_deviations")
     table.allow("substance", "model", "recommended", "citation", *tables, *texts)
-    by_zone = table.table("zone_deviations")
     with table.locating_errors("substance"):
         substance = table.required_text("substance")
         substance = builtin_index().find(substance) or substance
@@ -90,7 +89,7 @@ def _read_set(table: Table, citation: str, **of_file: Any) -> ParameterSet:
         valid_range=read_valid_range(table),
         data=data,
         deviations=read_percentages(table.table("deviations")),
-        zone_deviations={name: read_percentages(by_zone.table(name), allowed=ZONES) for name in by_zone.content},
+        zone_deviations=read_zone_deviations(table.table("zone_deviations")),
         recommended=table.flag("recommended"),
         unsound=unsound,
         note=note,

@@ -13,7 +13,7 @@ from ..models import Model
 from ..models.fluids import definition_of
 from ..models.ideal_gas import IdealGas, has_own_equations
 from ..models.parameter_table import ParameterTable
-from ..models.substance import Substance, ValidRange, name_key
+from ..models.substance import COLD_ZONES, SCORED_PROPERTIES, ZONES, Substance, ValidRange, name_key
 from .table import Table
 
 _CONSTANTS = {"molar_mass": "kg/mol", "Tc": "K", "Pc": "Pa", "rho_c": "mol/m**3", "omega": "1", "T_triple": "K"}
@@ -64,11 +64,24 @@ def _read_limits(table: Table, *keys: str) -> dict[str, float]:
     return {key: value for key in keys if (value := table.quantity(key, _LIMITS[key])) is not None}
 
 
-def read_percentages(table: Table, allowed: tuple[str, ...] = ()) -> dict[str, float]:
-    """A table of deviations in %. With no `allowed` keys given, it may have any."""
-    if allowed:
-        table.allow(*allowed)
+def read_percentages(table: Table) -> dict[str, float]:
+    """A table of deviations in %, under any keys."""
     return {key: table.quantity(key, "%") or 0.0 for key in table.content}
+
+
+def read_zone_deviations(table: Table) -> dict[str, dict[str, float]]:
+    """Deviations in % by property and then by zone. Warnings rest on them, so a doubtful entry is refused."""
+    table.allow(*SCORED_PROPERTIES)
+    found: dict[str, dict[str, float]] = {}
+    for name in table.content:
+        by_zone = table.table(name)
+        by_zone.allow(*ZONES, *(COLD_ZONES if name.casefold() == "second_virial" else ()))
+        percentages = read_percentages(by_zone)
+        for zone, deviation in percentages.items():
+            if not 0 <= deviation < math.inf:
+                raise by_zone.error(f"an absolute deviation is finite and not negative, unlike {deviation:g}", zone)
+        found[name.casefold()] = {zone.casefold(): deviation for zone, deviation in percentages.items()}
+    return found
 
 
 def read_valid_range(parent: Table) -> ValidRange | None:

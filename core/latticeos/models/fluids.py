@@ -379,14 +379,13 @@ class Fluid(WithProperties):
             lambda T: properties.virial_coefficient(self._constituent.surface, T, order), 1, lambda _: cause
         )
         check_range(self._medium, request.arrays[0])
+        if self._constituent.known_errors:
+            self._constituent.known_errors.check_virial(request.arrays[0], dependent=what if order > 2 else "")
         return unwrap(out[0])
 
     def second_virial(self, T: Any, *, errors: str = "raise") -> Any:
         """B in Z = 1 + B rho + C rho^2 + ..., m3/mol."""
-        B = self._virial("second virial coefficient", 2, T, errors)
-        if self._constituent.known_errors:
-            self._constituent.known_errors.check_virial()
-        return B
+        return self._virial("second virial coefficient", 2, T, errors)
 
     def third_virial(self, T: Any, *, errors: str = "raise") -> Any:
         """C in Z = 1 + B rho + C rho^2 + ..., m6/mol2."""

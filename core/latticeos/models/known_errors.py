@@ -1,5 +1,6 @@
 """Warnings for properties in which a stored set is known to be far off."""
 
+import math
 from collections.abc import Mapping
 
 import attrs
@@ -8,9 +9,9 @@ import numpy as np
 from ..arrays import Array, quiet
 from ..errors import ExtrapolationWarning, warn
 from ..solvers.pure.phase_map import PhaseMap
-from .substance import Substance
+from .substance import COLD_ZONES, Substance
 
-_FAR_OFF = 10.0  # %, of the mean deviation in a zone
+FAR_OFF = 10.0  # %, of the mean deviation in a zone
 _PROPERTIES = {"cp": "cp", "speed_of_sound": "speed of sound", "second_virial": "second virial coefficient"}
 _PLACES = {
     "saturated_liquid": "in the saturated liquid",
@@ -20,6 +21,8 @@ _PLACES = {
     "near_critical": "near the critical point",
     "supercritical": "from 1.1 to 1.5 Tc",
     "hot": "above 1.5 Tc",
+    "cold": "from 0.5 to 0.6 Tc",
+    "very_cold": "below 0.5 Tc",
 }
 _NEAR_SATURATION = 0.2  # in ln P
 _IDEAL = 0.002  # rho / rho_c below which a gas above Tc is ideal in any model, as in nature
@@ -35,33 +38,46 @@ class KnownErrors:
     rho_c: float
     deviations: Mapping[str, Mapping[str, float]]
 
-    def check_virial(self) -> None:
-        if by_zone := self.deviations.get("second_virial"):
-            self._warn("second_virial", [f"{max(by_zone.values()):.0f} % off on average"])
+    def check_virial(self, T: Array, dependent: str = "") -> None:
+        """Warn where B is far off. The cold zones count at their temperatures, and any other zone at all of them."""
+        by_zone = self.deviations.get("second_virial", {})
+        overall = [deviation for zone, deviation in by_zone.items() if zone not in COLD_ZONES]
+        found = [f"{max(overall):.0f} % off on average"] if overall else []
+        for zone, (low, high) in COLD_ZONES.items():
+            if zone in by_zone and ((T >= low * self.Tc) & (T < high * self.Tc)).any():
+                found.append(f"up to {by_zone[zone]:.0f} % off {_PLACES[zone]}")
+        if found:
+            self._warn("second_virial", found, dependent)
 
     @quiet
-    def check_states(self, name: str, T: Array, P: Array, rho: Array, phase_map: PhaseMap) -> None:
-        """Warn if a state lies in a zone where this property is far off. A state that is NaN lies in none."""
+    def check_states(self, name: str, T: Array, P: Array, rho: Array, phase_map: PhaseMap, dependent: str = "") -> None:
+        """Warn if a state lies in a zone where this property is far off. A state that is NaN lies in none.
+
+        `dependent` names the property that was asked for, if it is another one that shares this one's error.
+        """
         by_zone = self.deviations[name]
         is_dense = rho > self.rho_c
         found = []
         for zone, deviation in by_zone.items():
-            if zone.startswith("saturated"):
-                is_on_side = is_dense if zone == "saturated_liquid" else ~is_dense
-                is_inside = self._is_saturated(T, P, is_on_side, phase_map)
+            if zone == "saturated_liquid":
+                is_inside = self._is_saturated(T, P, is_dense, _NEAR_SATURATION, phase_map)
+            elif zone == "saturated_vapor":
+                # A vapour's error is about proportional to its pressure, so a larger one reaches further.
+                reach = max(_NEAR_SATURATION, math.log(deviation / FAR_OFF))
+                is_inside = self._is_saturated(T, P, ~is_dense, reach, phase_map)
             else:
                 is_inside = self._is_in(zone, T / self.Tc, P / self.Pc, rho / self.rho_c)
             if is_inside.any():
                 found.append(f"{deviation:.0f} % off on average {_PLACES[zone]}")
         if found:
-            self._warn(name, found)
+            self._warn(name, found, dependent)
 
-    def _is_saturated(self, T: Array, P: Array, is_on_side: Array, phase_map: PhaseMap) -> Array:
+    def _is_saturated(self, T: Array, P: Array, is_on_side: Array, reach: float, phase_map: PhaseMap) -> Array:
         is_candidate = is_on_side & (T < 0.98 * self.Tc)
         if not is_candidate.any():
             return np.asarray(is_candidate)
         (P_sat, *_), _ = phase_map.likely_table(T, phase_map.T_end).saturation.checked(T)
-        return np.asarray(is_candidate & (abs(np.log(P / P_sat)) < _NEAR_SATURATION))
+        return np.asarray(is_candidate & (abs(np.log(P / P_sat)) < reach))
 
     @staticmethod
     def _is_in(zone: str, T: Array, P: Array, rho: Array) -> Array:
@@ -76,9 +92,10 @@ class KnownErrors:
             return (T > 1.5) & (rho > _IDEAL)
         return ((T < 0.98) & (rho <= 1)) | ((T <= 1.5) & (P < 0.7) & (rho < 0.4) & (rho > _IDEAL))
 
-    def _warn(self, name: str, findings: list[str]) -> None:
+    def _warn(self, name: str, findings: list[str], dependent: str) -> None:
+        consequence = f", so its {dependent} cannot be trusted either" if dependent else ""
         warn(
-            f"the {_PROPERTIES[name]} of {self.label} is known to be {' and '.join(findings)}. "
+            f"the {_PROPERTIES[name]} of {self.label} is known to be {' and '.join(findings)}{consequence}. "
             "`latticeos fluids NAME` compares the stored sets.",
             ExtrapolationWarning,
         )
@@ -87,7 +104,7 @@ class KnownErrors:
 def known_errors(label: str, substance: Substance, deviations: Mapping[str, Mapping[str, float]]) -> KnownErrors | None:
     """From a set's deviations by property and zone. None if there is nothing to warn of, or no critical point."""
     far_off = {
-        name: {zone: x for zone, x in deviations.get(name, {}).items() if x > _FAR_OFF and zone in _PLACES}
+        name: {zone: x for zone, x in deviations.get(name, {}).items() if x > FAR_OFF and zone in _PLACES}
         for name in _PROPERTIES
     }
     far_off = {name: by_zone for name, by_zone in far_off.items() if by_zone}

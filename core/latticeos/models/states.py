@@ -62,12 +62,12 @@ class State(PhaseSet):
             check_ideal_gases(self._medium, self._T, self._x)
             self._has_checked_gases = True
 
-    def _check_known_errors(self, name: str) -> None:
-        """Warn where a pure fluid's stored set is known to be far off in this property."""
+    def _check_known_errors(self, name: str, dependent: str = "") -> None:
+        """Warn where a pure fluid's stored set is known to be far off in this property, and so in a `dependent` one."""
         first, *others = self._medium.constituents
         if not others and first.known_errors and name in first.known_errors.deviations:
             T = np.where(self._is_split, np.nan, self._T)
-            first.known_errors.check_states(name, T, self._found.P, self._rho, first.phase_map)
+            first.known_errors.check_states(name, T, self._found.P, self._rho, first.phase_map, dependent)
 
     def _ideal(self, of: Callable[[IdealGas], Array]) -> Array:
         self._check_ideal_gases()
@@ -223,6 +223,7 @@ class State(PhaseSet):
     @_property
     def cv(self) -> Any:
         """Heat capacity at constant volume, J/(mol K). Of a split, with the heat that moves matter between phases."""
+        self._check_known_errors("cp", dependent="cv")
         return self._cv()
 
     @_property
@@ -257,6 +258,7 @@ class State(PhaseSet):
     @_property
     def joule_thomson(self) -> Any:
         """dT/dP at constant h, K/Pa."""
+        self._check_known_errors("cp", dependent="Joule-Thomson coefficient")
 
         def single() -> Array:
             phase = self._phase

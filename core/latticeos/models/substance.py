@@ -11,6 +11,9 @@ from .ideal_gas import IdealGas
 
 # The parts of the phase diagram in which a set's deviations are stated; docs/accuracy.md defines them.
 ZONES = ("saturation", "saturated_liquid", "saturated_vapor", "liquid", "gas", "near_critical", "supercritical", "hot")
+# In T/Tc. Only the second virial coefficient has these zones, and they hold its largest deviation, not the mean.
+COLD_ZONES = {"cold": (0.5, 0.6), "very_cold": (0.0, 0.5)}
+SCORED_PROPERTIES = ("vapor_pressure", "enthalpy_of_vaporization", "density", "cp", "speed_of_sound", "second_virial")
 
 _PUNCTUATION = re.compile(r"[\W_]+")
 

@@ -82,5 +82,5 @@ def _show_zones(sets: list[Any]) -> None:
         for name, by_zone in stored.zone_deviations.items():
             for zone, deviation in by_zone.items():
                 rows.setdefault((name, zone), {"property": name, "zone": zone})[column] = deviation
-    show_remarks(["Mean absolute deviations in %, by zone:"])
+    show_remarks(["Mean absolute deviations in %, by zone; in the cold zones, the largest:"])
     show(list(rows.values()), Format.table)
