@@ -37,6 +37,10 @@ class LatticeosWarning(UserWarning):
     """Base class of all warnings."""
 
 
+class MissingPairWarning(LatticeosWarning):
+    """A pair of recommended sets has no stored k, and was given none."""
+
+
 class ExtrapolationWarning(LatticeosWarning):
     """A result lies outside the range for which the parameters are stated to hold, or is known to be far off."""
 

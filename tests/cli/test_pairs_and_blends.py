@@ -1,3 +1,5 @@
+import re
+
 from pytest import approx
 
 import latticeos as lo
@@ -13,14 +15,14 @@ def test_a_blend_needs_no_composition(cli):
     assert "list its components: nitrogen" in cli.error(2, "flash air water -T 300 -P 1e5 -z 0.5")
 
 
-def test_a_blend_without_a_k_warns_unless_it_is_given_one(cli, tmp_path):
+def test_a_blend_without_a_k_says_so_unless_it_is_given_one(cli, tmp_path):
     own = '[[blend]]\nname = "mine"\ncomponents = ["R32", "xenon"]\nmole_fractions = [0.9, 0.1]'
     (tmp_path / "own.toml").write_text(f'format = 1\nsource = "mylab"\n{own}')
     line = "bubble mine --parameters own.toml -T 270"
-    assert "no stored k for R32 + xenon" in cli(line).err
+    assert "no binary parameter, so k is 0" in cli(line).err
     for option in ("--k -0.01", "--set k=-0.01"):
-        assert "no stored k" not in cli(f"{line} {option}").err
-    assert "no stored k" not in cli("bubble R410A -T 270").err
+        assert not re.search("no stored k|no binary parameter", cli(f"{line} {option}").err)
+    assert "no binary parameter" not in cli("bubble R410A -T 270").err
 
 
 def test_a_result_tells_its_k_and_whence(cli):
@@ -38,3 +40,9 @@ def test_pairs_and_blends_are_listed(cli):
     assert {row["name"]: row for row in cli.rows("blends")}["R407C"]["fractions"] == [0.23, 0.25, 0.52]
     assert "nitrogen + oxygen" in cli("pairs oxygen").out
     assert "No such binary parameters" in cli("pairs xenon D4").err
+
+
+def test_pairs_says_which_are_not_stored_and_where_those_left_out_are_listed(cli):
+    assert "pairs_left_out.csv" in cli("pairs ammonia water").err
+    assert "none are stored of methane + xenon, ethane + xenon. " in cli("pairs methane ethane xenon").err
+    assert "none are stored" not in cli("pairs methane ethane").err + cli("pairs methane").err

@@ -63,7 +63,7 @@ def test_a_blend_that_names_no_model_warns_of_each_pair_without_a_k(tmp_path):
 
     lo.save(blend, tmp_path / "saved.toml")
     path.write_text('format = 1\nblend = "two"\n[parameters]\nk = 0\n')
-    assert mix("two", model="recommended") == load(path) == load(tmp_path / "saved.toml") == blend
+    assert mix("two", k=0) == load(path) == load(tmp_path / "saved.toml") == blend
 
 
 def test_the_warning_names_a_model_that_has_every_k(tmp_path):

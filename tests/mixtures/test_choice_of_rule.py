@@ -119,7 +119,7 @@ def test_a_temperature_at_which_the_attraction_turns_negative_is_refused():
     Tc, _, omega = mixture.components[0].parameters.values()
     limit = Tc * (1 + 1 / (0.37464 + 1.54226 * omega - 0.26992 * omega**2)) ** 2
     assert np.isnan(mixture.density(limit * np.array([0.97, 1.03]), 1e5, 0.5, errors="nan")).tolist() == [False, True]
-    with pytest.raises(lo.NoSolutionError, match=r"'states' holds for n-decane only below 2\d\d\d.*Leave n-decane out"):
+    with pytest.raises(lo.NoSolutionError, match=r"'states' holds for n-decane only below 2\d\d\d.*leave n-decane out"):
         mixture.state(0.5, T=1.03 * limit, P=1e5)
 
 

@@ -102,3 +102,32 @@ def test_methane_and_decane_split_once_and_the_sets_that_split_twice_warn():
         crossover = lo.mixture(names, model="kk+mc+crossover", k=0.045)
     with warnings.catch_warnings(action="ignore", category=lo.ExtrapolationWarning):
         assert most_splits(crossover, 310.0, pressures) == 2
+
+
+@pytest.mark.parametrize("model", [None, "recommended"])
+def test_recommended_sets_warn_once_of_the_pairs_that_have_no_k(model):
+    names = ["methane", "ethane", "xenon"]
+    with pytest.warns(lo.LatticeosWarning, match=r"no stored k for methane \+ xenon, ethane \+ xenon\. ") as caught:
+        mixture = lo.mixture(names if model else map(lo.fluid, names), model=model)
+    assert len(caught) == 1
+    assert "k={('methane', 'xenon'): 0}" in str(caught[0].message)
+    mixture.replace(T_ref=250.0)  # as a fit does, with no further warning
+
+
+@pytest.mark.parametrize("given", [{"model": "recommended", "k": 0}, {}, {"model": "qlf"}, {"model": "pr"}])
+def test_a_given_k_and_other_models_do_not_warn_of_a_missing_pair(given):
+    assert lo.mixture(["ammonia", "water"], **given).parameters["k"] == 0
+
+
+def test_a_trace_does_not_warn_of_its_pairs_range_unless_a_phase_is_rich_in_it():
+    mixture = lo.mixture(["methane", "water"], model="recommended")
+    assert mixture.state([1 - 1e-5, 1e-5], T=298.15, P=1e6).n_phases == 1
+    assert mixture.flash(298.15, 1e6, [1 - 1e-5, 1e-5]).n_phases == 1
+    for call in (lambda z: mixture.state(z, T=298.15, P=1e6), lambda z: mixture.flash(298.15, 1e6, z)):
+        with pytest.warns(lo.ExtrapolationWarning, match="of methane and water"):
+            assert call([0.99, 0.01]).n_phases == 2
+
+
+def test_air_that_is_too_hot_for_its_rule_names_a_model_that_serves():
+    with pytest.raises(lo.NoSolutionError, match="such as model='pr'"):
+        lo.mixture("air").state(T=1500.0, P=1e5)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 
-from ..errors import InputError, UnknownNameError, unknown_name, warn
+from ..errors import InputError, LatticeosError, MissingPairWarning, UnknownNameError, unknown_name, warn
 from ..models import Fluid, Model
 from ..models import model as compose
 from ..models.binary import pairs_without_own_k
@@ -254,23 +254,42 @@ def _stored_for(mixed: "Mixture", source: str | None, values: Mapping[str, Any])
     return {places: record.pair for places, record in records.items()}
 
 
-def _warn_of_missing_k(blend: "Mixture", values: Mapping[str, Any]) -> None:
-    """A blend's name alone looks like a finished model, which it is not while a pair has no k."""
+def _is_recommended(component: Component) -> bool:
+    """Whether this is the set that `fluid` gives when no model is named, and is marked as such."""
+    if isinstance(component, Polymer) or component.substance is None:
+        return False
+    chooser = Chooser(component.substance, component.model.registry)
+    try:
+        stored = chooser.choose(None, None)
+    except LatticeosError:  # the substance has no stored set
+        return False
+    return stored.recommended and stored.source == component.source and chooser.model_of(stored) == component.model
+
+
+def _warn_of_missing_k(mixed: "Mixture", values: Mapping[str, Any]) -> None:
+    """A mixture of recommended sets looks like a finished model, which it is not while a pair has no k."""
     from ..models.mixtures import binary_table
 
-    medium = medium_of(blend)
+    medium = medium_of(mixed)
     assert medium.rule is not None
+    if not medium.rule.cls.takes_stored_pairs:
+        return
     table = binary_table(medium.rule)
-    missing = pairs_without_own_k(table.specs, medium.constituents, table.listed(values)) - set(medium.stored)
+    without_k = pairs_without_own_k(table.specs, medium.constituents, table.listed(values)) - set(medium.stored)
+    in_question = {i for places in without_k for i in places}
+    substances = {i: mixed.components[i].substance for i in in_question if _is_recommended(mixed.components[i])}
+    missing = sorted((i, j) for i, j in without_k if {i, j} <= substances.keys() and substances[i] != substances[j])
     if not missing:
         return
-    pairs = ", ".join(f"{blend.names[i]} + {blend.names[j]}" for i, j in sorted(missing))
-    substances = [component.substance for component in blend.components if component.substance]
-    models = " or ".join(map(repr, models_with_pairs(substances, blend.components[0].model.registry)))
+    pairs = ", ".join(f"{mixed.names[i]} + {mixed.names[j]}" for i, j in missing)
+    known = [component.substance for component in mixed.components if component.substance]
+    models = " or ".join(map(repr, models_with_pairs(known, mixed.components[0].model.registry)))
     remedy = f"Give k, or name the model {models}, which has one for every pair." if models else "Give k, or fit it."
+    example = "k=0" if len(mixed.names) == 2 else f"k={{{(mixed.names[missing[0][0]], mixed.names[missing[0][1]])}: 0}}"
     warn(
-        f"the recommended models of {blend.blend} have no stored k for {pairs}. With k = 0, bubble and dew pressures "
-        f"can be far off. {remedy} To accept k = 0, name the model {RECOMMENDED!r}."
+        f"the recommended models have no stored k for {pairs}. With k = 0, bubble pressures and even the number of "
+        f"phases can be wrong. {remedy} To accept 0, give {example}{' and so on' * (len(missing) > 1)}.",
+        MissingPairWarning,
     )
 
 
@@ -282,12 +301,8 @@ def assemble(
     pair_source: str | None,
     *,
     names_no_model: bool,
-    is_bare_blend: bool = False,
 ) -> "Mixture":
-    """A new mixture with `values` on top of any stored pairs, after the warnings that its rule has for it.
-
-    `is_bare_blend` tells that a blend was asked for by name, and its models were left to the library.
-    """
+    """A new mixture with `values` on top of any stored pairs, after the warnings that its rule has for it."""
     from ..models.mixtures import Mixture
 
     mixed = Mixture(components, rule, values)
@@ -301,8 +316,7 @@ def assemble(
         mixed = Mixture(components, rule, {}, origin).replace(values)
     elif origin != Origin():
         mixed = Mixture(components, rule, values, origin)
-    if is_bare_blend:
-        _warn_of_missing_k(mixed, values)
+    _warn_of_missing_k(mixed, values)
     return mixed
 
 
@@ -352,12 +366,13 @@ def mixture(
     """A mixture of fluids and polymers, each with its own model, or of their names; "CO2@sorption" picks a source.
 
     One name in place of the list is that of a blend, such as "R410A" or "air". Without a `model` it takes the
-    recommended ones, and warns if a pair of those has no k.
+    recommended ones.
     `model` is that of the names: one for all, a list with one for each, or "recommended". Without it they take the
     model of the first component that is no name, or else the plugins' default.
     A binary parameter such as k is one number for two components; for more, a symmetric matrix or a mapping such as
     {("CO2", "PS"): 0.01}. It holds only for this rule and these pure sets. With dk_dT it is k + dk_dT (T - T_ref).
     Where a pair is given no k, it takes any stored values for its rule and pure sets; `pair_source` picks their source.
+    A pair of recommended sets that has no k at all warns.
     dry_density and k_swelling make the polymer a glass; see `Mixture.solubility`.
     """
     from ..models.mixtures import check_count
@@ -367,12 +382,10 @@ def mixture(
     home = registry or getattr(model, "registry", None)
     items = [components] if isinstance(components, str) else list(components)
     blend = None
-    is_bare_blend = False
     if len(items) == 1 and isinstance(name := items[0], str) and (name is components or names_blend(name, home)):
         blend = find_blend(name, home)
         items = list(blend.components)
-        is_bare_blend = model is None
-        model = RECOMMENDED if is_bare_blend else model
+        model = RECOMMENDED if model is None else model
     if strays := [item for item in items if not isinstance(item, str | Fluid | Polymer)]:
         raise InputError(f"a component is a fluid, a polymer or a name, not {type(strays[0]).__name__}")
     check_count(len(items))
@@ -385,8 +398,6 @@ def mixture(
     names_no_model = model is None and all(isinstance(item, str) for item in items)
     origin = Origin(blend=blend.name, z=composition_of(blend, built)) if blend else Origin()
     given = {**as_mapping(values), **keywords}
-    mixed = assemble(
-        built, rule, given, origin, pair_source, names_no_model=names_no_model, is_bare_blend=is_bare_blend
-    )
+    mixed = assemble(built, rule, given, origin, pair_source, names_no_model=names_no_model)
     warn_of_other_sets(mixed, [is_bare_name(item) for item in items])
     return mixed

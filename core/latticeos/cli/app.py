@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from ..errors import InputError, LatticeosError, LatticeosWarning, UnknownNameError, unknown_name
+from ..errors import InputError, LatticeosError, LatticeosWarning, MissingPairWarning, UnknownNameError, unknown_name
 from ..plugin_api.built_in import COMMANDS
 from ..plugin_api.registry import default_registry
 from .groups import with_groups_expanded
@@ -94,6 +94,8 @@ def _warnings_as_notes() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", LatticeosWarning)
+        # It comes before --k or a fit sets the value. The note on a mixture's origin names the pairs left without one.
+        warnings.simplefilter("ignore", MissingPairWarning)
         warnings.showwarning = show
         yield
 

@@ -18,6 +18,7 @@ _REWRITES = (
     (r"\bprior=False \(--no-prior\)", "--no-prior"),
     (r"\bgive k=0\b", "give --k 0"),
     (r"\bmodel='([^']+)', or --model\b", r"--model \1"),
+    (r"\bsuch as model='([^']+)'", r"such as --model \1"),
     (r"give lo\.mixture\(\[A, B\]\) in place of the model, or name it", "name it"),
     (r"Use lo\.mixture of its components", "Name its components"),
     (r"Use lo\.mixture\('[^']*'\) for it alone", "Name it alone, with a command for mixtures"),

@@ -123,7 +123,6 @@ class SubjectOptions(OptionGroup):
 
     def _named(self, as_mixture: bool) -> Subject:
         """The subject, perhaps still without the values of --set."""
-        from ..catalog.lookup import RECOMMENDED
         from ..catalog.named_blends import names_blend
 
         registry = registry_with(self.parameters)
@@ -145,8 +144,6 @@ class SubjectOptions(OptionGroup):
                     "--source and --base-model are for one fluid. Give a component as NAME@SOURCE, or as a FILE.toml."
                 )
             model = self.models[-1] if self.models else None
-            if model is None and is_mixture and len(names) == 1 and (self.k is not None or self.overrides):
-                model = RECOMMENDED  # the blend's k is yet to be set, so it must not warn of having none
             return named_mixture(names, self.rule, model, registry, self.pair_source)
         if as_mixture:
             raise InputError("name the components (`latticeos fluids` lists them), or give --config FILE")

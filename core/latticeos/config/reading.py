@@ -60,7 +60,7 @@ def _read_blend(top: Table, registry: Registry | None) -> Mixture:
     with top.locating_errors("blend" if model is None else "model"):
         components: list[Component] = [fluid(name, model, registry=registry) for name in blend.components]
     origin = Origin(blend=blend.name, z=composition_of(blend, components))
-    mixed = _joined(top, components, origin, names_no_model=False, is_bare_blend=top.get("model") is None)
+    mixed = _joined(top, components, origin, names_no_model=False)
     return with_properties_of(top, mixed)
 
 
@@ -79,9 +79,7 @@ def _with_model(table: Table, fallback: str) -> Table:
     return attrs.evolve(table, content={"model": fallback, **table.content})
 
 
-def _joined(
-    top: Table, components: list[Component], origin: Origin, names_no_model: bool, is_bare_blend: bool = False
-) -> Mixture:
+def _joined(top: Table, components: list[Component], origin: Origin, names_no_model: bool) -> Mixture:
     """The mixture of the rule and the binary parameters that the table gives."""
     with top.locating_errors("rule"):
         rule = rule_of(components, top.text("rule")).cls
@@ -97,15 +95,7 @@ def _joined(
     of_pairs = _pair_tables(top, components, units)
     values |= _values_of_pairs(of_pairs, specs, common)
     with value_errors(top):
-        mixed = assemble(
-            components,
-            rule.name,
-            values,
-            origin,
-            top.text("pair_source"),
-            names_no_model=names_no_model,
-            is_bare_blend=is_bare_blend,
-        )
+        mixed = assemble(components, rule.name, values, origin, top.text("pair_source"), names_no_model=names_no_model)
     for places, table in of_pairs.items():
         if table.get("stored") is not None:
             mixed = with_stored_label(mixed, places, table.table("stored"))

@@ -288,7 +288,7 @@ def find_phases(
         cost=1 if z is None else max(method.cost * hessian_size, MAX_PHASES),
     )
     feeds = None if z is None else np.moveaxis(np.broadcast_to(z, (*request.shape, n)), -1, 0)
-    check_range(medium, found.T, found.P, None if feeds is None else feeds > 0)
+    check_range(medium, found.T, found.P, None if feeds is None else feeds > 0, found.fractions)
     check_phases(medium, found, components or {})
     if method.is_saturation_at_temperature:
         for fluid, mask in [(medium, np.True_)] if feeds is None else medium.pure_feeds(feeds):

@@ -100,13 +100,23 @@ def _deeply_frozen(medium: Medium, T: float) -> str | None:
     return None
 
 
+def _such_as(medium: Medium) -> str:
+    """Words that name a model which has a rule of its own and stored pairs, if one is installed."""
+    registry = medium.constituents[0].definition.registry
+    models = sorted({rule.model for _, rule in registry.mixing_rules if rule.takes_stored_pairs} - {"*"})
+    return f", such as model={models[0]!r}" if models else ""
+
+
 def of_outcome(medium: Medium, failure: Failure) -> LatticeosError:
     """Put into words how a solver of mixtures ended."""
     limit, name = min(zip(medium.temperature_limits, medium.names, strict=True))
     rule = medium.rule.cls.name if medium.rule else ""
     too_hot = f"the mixing rule {rule!r} holds for {name} only below {limit:.5g} K"
     if failure.inputs.get("T", 0.0) >= limit:
-        return NoSolutionError(f"{too_hot}. Leave {name} out, or give all components one model with a rule of its own")
+        return NoSolutionError(
+            f"{too_hot}. Give all components one model that has a rule of its own{_such_as(medium)}, "
+            f"or leave {name} out"
+        )
     if failure.outcome == Outcome.UNCONVERGED and (frozen := _deeply_frozen(medium, failure.inputs.get("T", np.inf))):
         return ConvergenceError(
             f"no trustworthy solution was found. {frozen} would be frozen solid there, and as a liquid it is packed "

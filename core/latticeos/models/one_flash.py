@@ -89,7 +89,7 @@ class OneFlash:
             present = [[x if z_i else 0.0 for x, z_i in zip(phase, feed, strict=True)] for phase in found.fractions]
             found = found._replace(fractions=present)
         if not (self._T_min <= T <= self._T_max and self._P_max >= P):
-            check_range(self._medium, np.array(T), np.array(P), np.array(feed) > 0)
+            check_range(self._medium, np.array(T), np.array(P), np.array(feed) > 0, np.array(found.fractions))
         if self._judges_phases and self._may_leave_range_of_rule(T, found):
             states = as_equilibrium(np.array([T]), np.array([P]), len(feed), [found])
             check_phases(self._medium, states, self._components)

@@ -15,6 +15,7 @@ from .mixing import rule_errors
 from .substance import ValidRange
 
 _MOST_PAIRS_NAMED = 3  # in a warning; a natural gas has dozens
+_TRACE = 0.03  # a component below this mole fraction in every phase leaves its pairs little effect on a state
 
 
 def _is_outside(limits: ValidRange, T: Array, P: Array | None) -> bool:
@@ -51,8 +52,13 @@ def _pairs_outside(medium: Medium, T: Array, P: Array | None, is_present: Array 
     return sentences
 
 
-def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Array | None = None) -> None:
-    """Warn once of all components whose range is left. `is_present` has a mask of the states for each component."""
+def check_range(
+    medium: Medium, T: Array, P: Array | None = None, is_present: Array | None = None, phases: Array | None = None
+) -> None:
+    """Warn once of all components and stored pairs whose range is left.
+
+    is_present: for each component, a mask of the states. phases: mole fractions by phase, component and state.
+    """
     sentences = []
     is_mixed = len(medium.names) > 1
     for i, constituent in enumerate(medium.constituents):
@@ -66,7 +72,8 @@ def check_range(medium: Medium, T: Array, P: Array | None = None, is_present: Ar
             advice = _advice(constituent, own_T, is_mixed)
             sentences.append(f"the parameters of {subject} are valid for {constituent.limits}{advice}")
     if medium.pair_limits:
-        sentences += _pairs_outside(medium, T, P, is_present)
+        counts = is_present if phases is None else np.asarray((phases >= _TRACE).any(axis=0))
+        sentences += _pairs_outside(medium, T, P, counts)
     if sentences:
         warn(f"extrapolating: {'; '.join(sentences)}", ExtrapolationWarning)
 

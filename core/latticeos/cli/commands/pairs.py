@@ -1,5 +1,6 @@
 """latticeos pairs"""
 
+import itertools
 from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
@@ -11,6 +12,23 @@ from ..output import Format, note, show, show_remarks
 
 if TYPE_CHECKING:
     from ...models.origin import StoredPair
+    from ...plugin_api.registry import Registry
+
+_REMEDY = (
+    "Give k with --k, or fit it with `latticeos fit --mixture`. The pairs that were tried and left out are listed, "
+    "with the reason, in the project's data/reference/pairs_left_out.csv."
+)
+
+
+def _without_recommended(names: list[str], pairs: list["StoredPair"], registry: "Registry") -> list[str]:
+    """The pairs among these substances that have no stored values for their recommended sets."""
+    from ...catalog import list_parameter_sets
+
+    stored = {frozenset(zip(pair.between, pair.sources, strict=True)) for pair in pairs}
+    every_set = (each for name in names for each in list_parameter_sets(name, registry))
+    recommended = {each.substance: each.source for each in every_set if each.recommended}
+    lacking = (two for two in itertools.combinations(recommended.items(), 2) if frozenset(two) not in stored)
+    return [f"{first} + {second}" for (first, _), (second, _) in lacking]
 
 
 def _record(pair: "StoredPair") -> dict[str, Any]:
@@ -57,7 +75,9 @@ def command(
             raise unknown_name("source of pairs", source, sources)
         pairs = [pair for pair in pairs if pair.source.casefold() == source.casefold()]
     if not pairs:
-        note("No such binary parameters are stored. Give k with --k, or fit it with `latticeos fit --mixture`.")
+        note(f"No such binary parameters are stored. {_REMEDY}")
+    elif source is None and (lacking := _without_recommended(names or [], pairs, registry)):
+        note(f"For the recommended models none are stored of {', '.join(lacking)}. {_REMEDY}")
     if form is not Format.table:
         show([_record(pair) for pair in pairs], form, units={"deviations": "%", "T_ref": "K"})
     elif pairs:
