@@ -7,7 +7,6 @@ one that stays poor goes to reference/pairs_left_out.csv instead of the library.
 """
 
 import argparse
-import contextlib
 import csv
 import functools
 import io
@@ -20,6 +19,7 @@ from typing import NamedTuple
 import CoolProp
 import numpy as np
 import platformdirs
+from pair_ranges import contains, false_splits, narrowed, rounded_range, thermodynamic_factors
 from pair_references import boiling_range, follows_densities, publication, reference_states
 from scipy.optimize import least_squares
 
@@ -55,6 +55,11 @@ NOT_ZERO = 1e-6  # a start of exactly 0 would have kernels compiled without that
 COLD_SHARE = 0.2  # of the boiling range; there few data exist, and one model may split a liquid that the other does not
 HOT_SHARE = 0.2  # there one model may have passed its critical point while the other still boils
 FEWEST_BUBBLE_POINTS = 8  # of the 16 that are held out; fewer are stable where the liquids hardly mix
+LEAST_FACTOR = 0.03  # the thermodynamic factor that a fit keeps where the reference mixes; 0 is the edge of a split
+COST_OF_MIXING = 1.0  # %; a fit without false splits may lose this much in bubble pressure, or else the range narrows
+ROUGH_LIMIT = 10.0  # %, for each deviation of a pair that is kept only because k = 0 is much worse
+HOT_GAS_LIMIT = 5.0  # %, for every density of a hot gas that was not fitted
+ROUGH_GAIN = 2.0  # k = 0 is much worse if it misses the bubble pressure by this many times as much
 
 
 class Source(NamedTuple):
@@ -136,7 +141,10 @@ def weight_of_densities(pair: list[lo.Substance]) -> float:
     return 1.0 if follows_densities(pair) else UNFITTED_VOLUMES
 
 
-def fitted(mixture: lo.Mixture, states: dict, source: Source, density_weight: float) -> lo.Mixture:
+def fitted(
+    mixture: lo.Mixture, states: dict, source: Source, density_weight: float, miscible: dict | None = None
+) -> lo.Mixture:
+    """The best values. At the temperatures and pressures of `miscible`, a split counts as a large misfit."""
     # About the middle of the boiling range, k and its slope are nearly independent.
     T_middle = float(states["bubble"]["T"].mean())
     start = {name: NOT_ZERO * TYPICAL[name] for name in source.free}
@@ -150,8 +158,11 @@ def fitted(mixture: lo.Mixture, states: dict, source: Source, density_weight: fl
         return mixture.replace(values, T_ref=T_middle)
 
     def residuals(steps: np.ndarray) -> np.ndarray:
-        found = misfits(build(steps), states, source.fitted_to)
+        trial = build(steps)
+        found = misfits(trial, states, source.fitted_to)
         weighted = [weights[name] * np.nan_to_num(misfit, nan=UNSOLVED) for name, misfit in found.items()]
+        if miscible:
+            weighted.append(np.maximum(LEAST_FACTOR - thermodynamic_factors(trial, miscible), 0))
         return np.concatenate([*weighted, NOISE * (steps[1:] - 1)])
 
     options = {"loss": "soft_l1", "f_scale": NOISE, "diff_step": 1e-4, "ftol": 2e-3, "max_nfev": 15}
@@ -168,10 +179,26 @@ def deviations(mixture: lo.Mixture, states: dict) -> dict[str, float]:
     return {name: round(100 * float(np.fmin(abs(x), 1).mean()), 2) for name, x in misfits(mixture, states).items()}
 
 
-def valid_range(states: dict) -> dict[str, float]:
-    T = np.concatenate([columns["T"] for columns in states.values()])
-    P = np.concatenate([columns["P"] for columns in states.values()])
-    return {"T_min": float(np.floor(T.min())), "T_max": float(np.ceil(T.max())), "P_max": float(np.ceil(P.max()))}
+class Fit(NamedTuple):
+    mixture: lo.Mixture
+    scores: dict[str, float]
+    scores_without_k: dict[str, float]
+    valid_range: dict[str, float] | None  # None if too little is free of false splits
+
+
+def faults(scores: dict[str, float], limits: dict[str, float]) -> str:
+    return "; ".join(f"{name} {scores[name]:.1f} %" for name, limit in limits.items() if scores.get(name, 0) > limit)
+
+
+def rough_limits(source: Source) -> dict[str, float]:
+    return {name: max(limit, ROUGH_LIMIT) for name, limit in (source.limits | SHARED_LIMITS).items()}
+
+
+def objection(fit: Fit, source: Source, may_be_rough: bool) -> str:
+    """Why this fit is not to be stored; empty if it is."""
+    beats_no_k = ROUGH_GAIN * fit.scores["bubble_pressure"] < fit.scores_without_k["bubble_pressure"]
+    limits = rough_limits(source) if may_be_rough and beats_no_k else source.limits | SHARED_LIMITS
+    return faults(fit.scores, limits) or ("" if fit.valid_range else "two liquids where the reference has one")
 
 
 def record(pair: list[lo.Substance], source: Source, cache: Path) -> dict:
@@ -179,14 +206,21 @@ def record(pair: list[lo.Substance], source: Source, cache: Path) -> dict:
     reference = reference_states(pair, cache)
     coldest, hottest = boiling_range(pair)
     span = hottest - coldest
-    with contextlib.suppress(PoorPair):
-        return fitted_record(pair, source, reference)
-    try:
-        return fitted_record(pair, source, within(reference, T_min=coldest + COLD_SHARE * span))
-    except PoorPair:
-        with contextlib.suppress(PoorPair):
-            return fitted_record(pair, source, within(reference, T_max=hottest - HOT_SHARE * span))
-        raise
+    parts = {
+        "all": reference,
+        "warm": within(reference, T_min=coldest + COLD_SHARE * span),
+        "cool": within(reference, T_max=hottest - HOT_SHARE * span),
+    }
+    fit_of = functools.cache(lambda part: best_fit(pair, source, parts[part], reference))
+    reasons = {}
+    # A rough fit that reaches the hot gas serves more users than a close one that ends below the critical point.
+    for names, may_be_rough in itertools.product([("all", "warm"), ("cool",)], [False, True]):
+        for part in names:
+            fit = fit_of(part)
+            reasons[part] = fit if isinstance(fit, str) else objection(fit, source, may_be_rough)
+            if not reasons[part]:
+                return table_of(pair, source, fit)
+    raise PoorPair(reasons["warm"])
 
 
 def within(reference: dict, T_min: float = 0.0, T_max: float = np.inf) -> dict:
@@ -200,15 +234,58 @@ def within(reference: dict, T_min: float = 0.0, T_max: float = np.inf) -> dict:
     return kept
 
 
-def fitted_record(pair: list[lo.Substance], source: Source, reference: dict) -> dict:
-    states, held_out = reference["fitted"], reference["held out"]
-    if min(len(each.get("bubble", {}).get("T", ())) for each in reference.values()) < FEWEST_BUBBLE_POINTS:
-        raise PoorPair("too few stable bubble points in the reference")
-    fluids = [lo.fluid(substance, source.model, source.pure_source) for substance in pair]
-    mixture = fitted(lo.mixture(fluids, k=0.0), states, source, weight_of_densities(pair))
+def best_fit(pair: list[lo.Substance], source: Source, part: dict, reference: dict) -> Fit | str:
+    """The fit to a part of the states, or why there is none. One with false splits is redone with a penalty."""
+    states, held_out = part["fitted"], part["held out"]
+    if min(len(each.get("bubble", {}).get("T", ())) for each in (states, held_out)) < FEWEST_BUBBLE_POINTS:
+        return "too few stable bubble points in the reference"
+    bare = lo.mixture([lo.fluid(substance, source.model, source.pure_source) for substance in pair], k=0.0)
+    try:
+        mixture = fitted(bare, states, source, weight_of_densities(pair))
+    except PoorPair as reason:
+        return str(reason)
     scores = deviations(mixture, held_out)
-    if poor := [name for name, limit in (source.limits | SHARED_LIMITS).items() if scores.get(name, 0) > limit]:
-        raise PoorPair("; ".join(f"{name} {scores[name]:.1f} %" for name in poor))
+    limits = rounded_range(states)
+    miscible = reference["mixing"].get("miscible")
+    if contains(limits, false_splits(mixture, miscible)).any():
+        inside = {name: x[contains(limits, miscible)] for name, x in miscible.items()}
+        mixing = fitted(bare, states, source, weight_of_densities(pair), inside)
+        its_scores = deviations(mixing, held_out)
+        is_cured = not false_splits(mixing, inside)["T"].size
+        is_as_good = its_scores["bubble_pressure"] < scores["bubble_pressure"] + COST_OF_MIXING
+        if is_cured and is_as_good and not faults(its_scores, source.limits | SHARED_LIMITS):
+            mixture, scores = mixing, its_scores
+    splits = false_splits(mixture, miscible)
+    limits = extended_upwards(extended_downwards(limits, mixture, source, part["cold"]), mixture, reference["held out"])
+    limits = narrowed(limits, splits, miscible, states)
+    return Fit(mixture, scores, deviations(bare, held_out), limits)
+
+
+def extended_downwards(limits: dict[str, float], mixture: lo.Mixture, source: Source, cold: dict) -> dict[str, float]:
+    """The range, continued below the fitted states for as long as each colder isotherm is within the rough limits."""
+    # So cold a vapour holds next to nothing of the heavy part.
+    allowed = {name: limit for name, limit in rough_limits(source).items() if name != "heavy_in_vapor"}
+    for T in np.unique(cold.get("bubble", {}).get("T", []))[::-1]:
+        isotherm = within({"cold": cold}, np.nextafter(T, 0), np.nextafter(T, np.inf))["cold"]
+        if faults(deviations(mixture, isotherm), allowed):
+            break
+        limits = limits | {"T_min": float(np.floor(T))}
+    return limits
+
+
+def extended_upwards(limits: dict[str, float], mixture: lo.Mixture, states: dict) -> dict[str, float]:
+    """The range of a pair that was fitted without its hottest states, continued over the hot gas if that is right."""
+    gas = states.get("supercritical")
+    if not gas or gas["T"].max() < limits["T_max"]:
+        return limits
+    rho = mixture.density(gas["T"], gas["P"], fractions(gas["x"]), "homogeneous", errors="nan")
+    is_right = 100 * abs(rho / gas["rho"] - 1).max() < HOT_GAS_LIMIT
+    return limits | {"T_max": float(np.ceil(gas["T"].max()))} if is_right else limits
+
+
+def table_of(pair: list[lo.Substance], source: Source, fit: Fit) -> dict:
+    mixture = fit.mixture
+    fluids = mixture.components
     return {
         "between": [substance.name for substance in pair],
         "rule": mixture.rule,
@@ -217,8 +294,8 @@ def fitted_record(pair: list[lo.Substance], source: Source, reference: dict) -> 
         "data": f"CoolProp {CoolProp.__version__} ({publication(pair)}): bubble points"
         + (" and densities" if "liquid_density" in source.fitted_to else ""),
         "parameters": {name: mixture.parameters[name] for name in source.free},
-        "valid_range": valid_range(states),
-        "deviations": {name: score for name, score in scores.items() if name != "heavy_in_vapor"},
+        "valid_range": fit.valid_range,
+        "deviations": {name: score for name, score in fit.scores.items() if name != "heavy_in_vapor"},
     }
 
 

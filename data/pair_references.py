@@ -5,6 +5,7 @@ the fugacities at a given temperature, density and composition. Each state is so
 tangent-plane test.
 """
 
+import contextlib
 import itertools
 import json
 import math
@@ -24,7 +25,13 @@ HIGHEST_TEMPERATURE = 1000.0  # K; `states` refuses some fluids from 1300 K
 _STEP = 1e-6  # of a logarithm, for derivatives
 _UNSTABLE = -1e-7  # a tangent-plane distance, over RT, that is no rounding error
 _TRIALS = 1 / (1 + np.exp(-np.linspace(-5.0, 5.0, 15)))  # the compositions that the test tries
+MIXING_FRACTIONS = 1 / (1 + np.exp(-np.linspace(-4.0, 4.0, 33)))  # at which miscibility is tested
 _LINEAR = 0.01  # GERG's critical constants differ from CoolProp's by less than this
+_COLD_ISOTHERMS = 8
+# These mix with water in all proportions, although CoolProp's model of acetone + water splits at room temperature.
+_WATER_SOLUBLE = ("acetone", "methanol", "ethanol", "ammonia")
+
+Row = tuple[str, dict[str, float]]  # the kind of a state, and its values
 
 
 class Grid(NamedTuple):
@@ -121,9 +128,12 @@ class Isotherm:
                 return rho
         return None
 
+    def _critical_density(self, x: float) -> float:
+        return 1 / (x / self.pair[0].rho_c + (1 - x) / self.pair[1].rho_c)
+
     def _roots(self, x: float, P: float) -> Iterator[float]:
         """The densities of the vapour and of the liquid, where they exist."""
-        rho_c = 1 / (x / self.pair[0].rho_c + (1 - x) / self.pair[1].rho_c)
+        rho_c = self._critical_density(x)
         for start in (min(P / (lo.R * self.T), 0.1 * rho_c), 3.3 * rho_c):
             if (rho := self._root(x, P, start)) is not None:
                 yield rho
@@ -141,6 +151,16 @@ class Isotherm:
     def stable_density(self, x: float, P: float) -> float | None:
         """None where the mixture splits."""
         return next((rho for rho in self._roots(x, P) if self._is_stable(x, rho)), None)
+
+    def is_miscible(self, P: float) -> bool:
+        """Whether the dense fluid mixes in all proportions. The first one's fugacity then rises with its fraction."""
+        previous = -math.inf
+        for x in MIXING_FRACTIONS:
+            rho = self._root(x, P, 3.3 * self._critical_density(x))
+            if rho is None or not (ln_fugacity := self._phase(x, rho).ln_fugacities[0]) > previous:
+                return False
+            previous = ln_fugacity
+        return True
 
     def _mismatch(self, x: float, unknowns: np.ndarray) -> np.ndarray:
         rho_liquid, first, second = np.exp(unknowns)
@@ -213,18 +233,23 @@ def _temperature_limit(pair: list[lo.Substance]) -> float:
     return max(stated, 1.15 * pair[1].Tc)
 
 
-def _rows(pair: list[lo.Substance], grid: Grid) -> Iterator[tuple[str, dict[str, float]]]:
-    """Each bubble point, the liquid compressed from it, and the fluid above both critical temperatures."""
+def _boiling_rows(pair: list[lo.Substance], T: float, shares: tuple[float, ...]) -> Iterator[Row]:
+    """Each bubble point of an isotherm, and the liquid compressed from it."""
+    isotherm = Isotherm(pair, T)
+    for bubble, compression in zip(isotherm.bubble_points(shares), itertools.cycle([2e6, 12e6])):
+        state = {"T": T, "x": bubble.x}
+        yield "bubble", state | {"P": bubble.P, "y": bubble.y}
+        P = 1.4 * bubble.P + compression
+        if P <= _pressure_limit(pair) and (rho := isotherm.stable_density(bubble.x, P)):
+            yield "liquid", state | {"P": P, "rho": rho}
+
+
+def _rows(pair: list[lo.Substance], grid: Grid) -> Iterator[Row]:
+    """The boiling states, and the fluid above both critical temperatures."""
     coldest, hottest = boiling_range(pair)
     P_max = _pressure_limit(pair)
     for share in grid.isotherms:
-        isotherm = Isotherm(pair, coldest + share * (hottest - coldest))
-        for bubble, compression in zip(isotherm.bubble_points(grid.liquids), itertools.cycle([2e6, 12e6])):
-            state = {"T": isotherm.T, "x": bubble.x}
-            yield "bubble", state | {"P": bubble.P, "y": bubble.y}
-            P = 1.4 * bubble.P + compression
-            if P <= P_max and (rho := isotherm.stable_density(bubble.x, P)):
-                yield "liquid", state | {"P": P, "rho": rho}
+        yield from _boiling_rows(pair, coldest + share * (hottest - coldest), grid.liquids)
     for share in grid.hot_isotherms:
         isotherm = Isotherm(pair, pair[1].Tc * (_temperature_limit(pair) / pair[1].Tc) ** share)
         for x, reduced in itertools.product(grid.fractions, grid.pressures):
@@ -233,19 +258,59 @@ def _rows(pair: list[lo.Substance], grid: Grid) -> Iterator[tuple[str, dict[str,
                 yield "supercritical", {"T": isotherm.T, "x": x, "P": P, "rho": rho}
 
 
-def reference_states(pair: list[lo.Substance], cache: Path) -> dict[str, dict[str, dict[str, np.ndarray]]]:
-    """By "fitted" or "held out", then by kind of state: its columns. They are computed once, and kept in `cache`."""
-    path = cache / f"{pair[0].coolprop}+{pair[1].coolprop}.json"
+def _cold_rows(pair: list[lo.Substance]) -> Iterator[Row]:
+    """Boiling states below the fitted ones, down to the higher triple point."""
+    coldest, _ = boiling_range(pair)
+    freezing = max(substance.T_triple for substance in pair)
+    for T in np.linspace(freezing, coldest, _COLD_ISOTHERMS, endpoint=False) if freezing < coldest else ():
+        with contextlib.suppress(ValueError):  # CoolProp finds no vapour pressure for some so cold
+            yield from _boiling_rows(pair, T, HELD_OUT.liquids)
+
+
+def _miscible_rows(pair: list[lo.Substance]) -> Iterator[Row]:
+    """The temperatures and pressures, clear of boiling, at which the two mix in all proportions.
+
+    Between the two critical temperatures none is tested, since a split there is one into gas and liquid.
+    """
+    coldest, _ = boiling_range(pair)
+    freezing = max(substance.T_triple for substance in pair)
+    P_max = _pressure_limit(pair)
+    temperatures = [
+        *np.linspace(freezing, coldest, _COLD_ISOTHERMS, endpoint=False),
+        *np.geomspace(coldest, max(coldest, 0.98 * pair[0].Tc), 10),
+        *np.geomspace(pair[1].Tc, _temperature_limit(pair), 4),
+    ]
+    is_known = pair[1].name == "water" and pair[0].name in _WATER_SOLUBLE
+    for T in np.unique(temperatures):
+        pressures = [P_max] if T >= pair[1].Tc and P_max > 3 * sum(substance.Pc for substance in pair) else []
+        if T < pair[0].Tc:
+            # No stable liquid boils above the sum of the vapour pressures.
+            boiling = sum(CP.PropsSI("P", "T", T, "Q", 0, substance.coolprop) for substance in pair)
+            lowest = max(1.3 * boiling, 1e5)
+            pressures = [lowest, (lowest + P_max) / 3, P_max] if 2 * lowest < P_max else [lowest]
+        isotherm = Isotherm(pair, T)
+        yield from (("miscible", {"T": T, "P": P}) for P in pressures if is_known or isotherm.is_miscible(P))
+
+
+def _cached(path: Path, rows: dict[str, Iterator[Row]]) -> dict[str, dict[str, dict[str, np.ndarray]]]:
+    """By use, then by kind of state: its columns. They are computed once, and kept in `path`."""
     if not path.exists():
-        found: dict = {"fitted": {}, "held out": {}}
+        found: dict = {use: {} for use in rows}
         with np.errstate(all="ignore"):
-            for use, grid in (("fitted", FITTED), ("held out", HELD_OUT)):
-                for kind, row in _rows(pair, grid):
+            for use, own in rows.items():
+                for kind, row in own:
                     for name, value in row.items():
                         found[use].setdefault(kind, {}).setdefault(name, []).append(float(value))
-        cache.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, json.dumps(found))
     return {
         use: {kind: {name: np.array(x) for name, x in columns.items()} for kind, columns in kinds.items()}
         for use, kinds in json.loads(path.read_text(encoding="utf-8")).items()
     }
+
+
+def reference_states(pair: list[lo.Substance], cache: Path) -> dict[str, dict[str, dict[str, np.ndarray]]]:
+    """By use, then by kind of state: its columns. The uses are "fitted", "held out", "cold" and "mixing"."""
+    name = f"{pair[0].coolprop}+{pair[1].coolprop}"
+    scored = _cached(cache / f"{name}.json", {"fitted": _rows(pair, FITTED), "held out": _rows(pair, HELD_OUT)})
+    return scored | _cached(cache / f"{name}.range.json", {"cold": _cold_rows(pair), "mixing": _miscible_rows(pair)})

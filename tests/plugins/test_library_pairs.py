@@ -131,3 +131,29 @@ def test_a_trace_does_not_warn_of_its_pairs_range_unless_a_phase_is_rich_in_it()
 def test_air_that_is_too_hot_for_its_rule_names_a_model_that_serves():
     with pytest.raises(lo.NoSolutionError, match="such as model='pr'"):
         lo.mixture("air").state(T=1500.0, P=1e5)
+
+
+def test_acetone_and_water_mix_throughout_their_range_and_warn_below_it():
+    mixture = lo.mixture(["acetone", "water"], model="recommended")
+    coldest = mixture.stored_pairs["acetone", "water"].valid_range.T_min
+    x = np.linspace(0.05, 0.95, 19)
+    assert (mixture.state(np.c_[x, 1 - x], T=coldest, P=1e6).n_phases == 1).all()
+    with pytest.warns(lo.ExtrapolationWarning, match="of acetone and water"):
+        mixture.state([0.3, 0.7], T=298.15, P=1e5)
+
+
+def test_liquefied_natural_gas_and_synthesis_gas_lie_inside_the_ranges_of_their_pairs():
+    lng = lo.mixture(["methane", "ethane", "propane", "nitrogen"], model="recommended")
+    assert lng.state([0.9, 0.06, 0.035, 0.005], T=112.0, P=2e5).is_liquid
+    synthesis_gas = lo.mixture(["hydrogen", "nitrogen", "CO", "CO2"], model="recommended")
+    assert synthesis_gas.state([0.5, 0.2, 0.2, 0.1], T=450.0, P=5e6).n_phases == 1
+
+
+@pytest.mark.parametrize("source, model", [("wide2026", "recommended"), ("pr2026", "pr")])
+def test_the_script_finds_a_false_split_and_none_in_a_stored_pair(script, source, model):
+    pytest.importorskip("CoolProp")
+    false_splits = importlib.import_module("pair_ranges").false_splits
+    liquid = {"T": np.array([250.0]), "P": np.array([5e6])}
+    stored = lo.mixture(["ethane", "propane"], model=model, pair_source=source)
+    assert not false_splits(stored, liquid)["T"].size
+    assert false_splits(stored.replace(k=0.3), liquid)["T"].tolist() == [250.0]
