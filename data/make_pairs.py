@@ -20,7 +20,7 @@ import CoolProp
 import numpy as np
 import platformdirs
 from pair_ranges import contains, false_splits, narrowed, rounded_range, thermodynamic_factors
-from pair_references import boiling_range, follows_densities, publication, reference_states
+from pair_references import WATER_SOLUBLE, boiling_range, follows_densities, publication, reference_states
 from scipy.optimize import least_squares
 
 import latticeos as lo
@@ -59,6 +59,7 @@ LEAST_FACTOR = 0.03  # the thermodynamic factor that a fit keeps where the refer
 COST_OF_MIXING = 1.0  # %; a fit without false splits may lose this much in bubble pressure, or else the range narrows
 ROUGH_LIMIT = 10.0  # %, for each deviation of a pair that is kept only because k = 0 is much worse
 HOT_GAS_LIMIT = 5.0  # %, for every density of a hot gas that was not fitted
+COLDEST_WATER = 372.0  # K; below it a fit to the reference can miss the real solubility of a gas fiftyfold
 ROUGH_GAIN = 2.0  # k = 0 is much worse if it misses the bubble pressure by this many times as much
 
 
@@ -257,6 +258,8 @@ def best_fit(pair: list[lo.Substance], source: Source, part: dict, reference: di
             mixture, scores = mixing, its_scores
     splits = false_splits(mixture, miscible)
     limits = extended_upwards(extended_downwards(limits, mixture, source, part["cold"]), mixture, reference["held out"])
+    if pair[1].name == "water" and pair[0].name not in WATER_SOLUBLE:
+        limits["T_min"] = max(limits["T_min"], COLDEST_WATER)
     limits = narrowed(limits, splits, miscible, states)
     return Fit(mixture, scores, deviations(bare, held_out), limits)
 

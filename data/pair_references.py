@@ -29,7 +29,7 @@ MIXING_FRACTIONS = 1 / (1 + np.exp(-np.linspace(-4.0, 4.0, 33)))  # at which mis
 _LINEAR = 0.01  # GERG's critical constants differ from CoolProp's by less than this
 _COLD_ISOTHERMS = 8
 # These mix with water in all proportions, although CoolProp's model of acetone + water splits at room temperature.
-_WATER_SOLUBLE = ("acetone", "methanol", "ethanol", "ammonia")
+WATER_SOLUBLE = ("acetone", "methanol", "ethanol", "ammonia")
 
 Row = tuple[str, dict[str, float]]  # the kind of a state, and its values
 
@@ -280,7 +280,7 @@ def _miscible_rows(pair: list[lo.Substance]) -> Iterator[Row]:
         *np.geomspace(coldest, max(coldest, 0.98 * pair[0].Tc), 10),
         *np.geomspace(pair[1].Tc, _temperature_limit(pair), 4),
     ]
-    is_known = pair[1].name == "water" and pair[0].name in _WATER_SOLUBLE
+    is_known = pair[1].name == "water" and pair[0].name in WATER_SOLUBLE
     for T in np.unique(temperatures):
         pressures = [P_max] if T >= pair[1].Tc and P_max > 3 * sum(substance.Pc for substance in pair) else []
         if T < pair[0].Tc:

@@ -157,3 +157,9 @@ def test_the_script_finds_a_false_split_and_none_in_a_stored_pair(script, source
     stored = lo.mixture(["ethane", "propane"], model=model, pair_source=source)
     assert not false_splits(stored, liquid)["T"].size
     assert false_splits(stored.replace(k=0.3), liquid)["T"].tolist() == [250.0]
+
+
+@pytest.mark.parametrize("gas", ["methane", "propane", "H2S", "nitrogen"])
+def test_a_gas_over_cold_water_warns(gas):
+    with pytest.warns(lo.ExtrapolationWarning, match="and water are valid for 372"):
+        lo.mixture([gas, "water"], model="recommended").state(0.5, T=298.15, P=1e5)
