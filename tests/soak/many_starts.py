@@ -6,6 +6,7 @@ point it visits is a possible phase, so one below the plane proves a fault wheth
 
 import numpy as np
 
+import latticeos as lo
 from soak.mixture_cases import Findings
 from soak.mixture_energy import Energy, ask, examine, record
 
@@ -14,6 +15,7 @@ SUBSTITUTIONS = 30
 DAMPING = 0.8
 LIQUID = 0.85  # the filling, a share of the density limit, at which a liquid starts
 VAPOR = 1e-3
+EDGE = 1e-4  # in ln T, from an envelope; there the new phase lies in its shallowest basin
 
 
 def _starts(answer, rng):
@@ -64,12 +66,25 @@ def judge(energy, answer, rng):
     return broken | {"a phase lies below the tangent plane": greatest_depth(energy, answer, planes, rng) > 1}
 
 
+def at_the_edge(mixture, z, rng, count):
+    """T and P on either side of this feed's envelope. There are none if it has none."""
+    try:
+        curve = mixture.envelope(z, P_min=1e6)
+    except lo.LatticeosError:
+        return np.empty(0), np.empty(0)
+    picked = rng.choice(np.flatnonzero(np.isfinite(curve.T)), count)
+    return curve.T[picked] * (1 + EDGE * rng.choice([-1, 1], count)), curve.P[picked]
+
+
 def audit(case, rng, n_states):
     critical = case.critical_temperatures
     z = rng.dirichlet(np.full(len(critical), 0.7), n_states) + 1e-9
     z /= z.sum(axis=1, keepdims=True)
     T = np.maximum(z @ critical * rng.uniform(0.5, 1.2, n_states), critical.max() * rng.uniform(0.3, 0.45, n_states))
     P = 10 ** rng.uniform(4.5, 7.5, n_states)
+    T_edge, P_edge = at_the_edge(case.mixture, z[0], rng, n_states // 2)
+    T, P = np.r_[T, T_edge], np.r_[P, P_edge]
+    z = np.vstack([z, np.tile(z[0], (len(T_edge), 1))])
     answer = ask(case.mixture, T, P, z, singly=range(0, n_states, 5))
     findings = Findings()
     record(findings, case, answer, judge(Energy(case.mixture), answer, rng))

@@ -1,6 +1,6 @@
 """Random states and phase boundaries of mixtures, before judges that share no code with the solvers.
 
-    python tests/soak/mixtures.py [--binary 500000] [--many 5000] [--boundaries 5000] [--seed 0]
+    python tests/soak/mixtures.py [--binary 500000] [--many 7500] [--boundaries 5000] [--seed 0]
 
 Each wrong answer and each refusal is printed as a line of Python that repeats it, after `import latticeos as lo`.
 The exit status is 1 if an answer is wrong, or if 0.01 % or more of a part are refused. A hang ends with a traceback.
@@ -103,7 +103,7 @@ def report(title, check, size, seed):
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--binary", type=int, default=500_000, help="states of two components")
-    parser.add_argument("--many", type=int, default=5000, help="states of 3 to 10 components")
+    parser.add_argument("--many", type=int, default=7500, help="states of 3 to 10 components")
     parser.add_argument("--boundaries", type=int, default=5000, help="bubble and dew points")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args(arguments)

@@ -97,7 +97,7 @@ def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneS
     P = float(tie.P)
     ln_c = tie.ln_concentrations
     liquid, vapor = np.exp(ln_c).tolist()
-    is_stable, _ = one_plane_verdict(system, Plane(T, P, tie.potentials.tolist(), liquid, vapor), is_split=True)
+    is_stable, _ = one_plane_verdict(system, Plane(T, P, tie.potentials.tolist(), liquid, vapor))
     if not is_stable or system.kernel(liquid_label, 2).scalar(False, T, *vapor):
         return None
     rho, fractions = totals_and_fractions(ln_c)

@@ -144,6 +144,6 @@ def critical_points(system: System, z: Array, near: Array | None = None) -> Crit
     P = R * T * system.reduced_pressure(c, residual)
     potentials = residual.gradient + system.molecules * np.log(c * R * T)
     kept = np.flatnonzero((P > 0) & (P < _HIGHEST_P))
-    verdict = plane_verdict(system, Plane(T, P, potentials, c, c).pick(kept), is_split=True)
+    verdict = plane_verdict(system, Plane(T, P, potentials, c, c).pick(kept))
     kept = kept[~verdict.is_unstable]  # the energy is flat here, so a descent that does not converge is no objection
     return CriticalPoints(T[kept], P[kept], rho[kept])

@@ -106,7 +106,7 @@ _N_OUTPUTS = len(_Outputs._fields)
 class _Plan(NamedTuple):
     """How thorough a test is."""
 
-    n_starts: int
+    n_starts: Any  # one number, or one for each state
     slack: float  # the depth that counts as unstable
     is_quick: bool  # whether a descent stops as soon as it is clear on which side of the plane it will end
 
@@ -274,27 +274,32 @@ def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: 
     return Verdict(~is_unstable & (last.failures == 0), is_unstable, trial)
 
 
-@functools.cache
-def _plan(n: int, has_chains: bool, is_split: bool) -> _Plan:
-    slack = _SPLIT_SLACK if is_split else 1.0
-    if has_chains:  # their basins are shallow and narrow
+def _plan(system: System, softness: Any) -> _Plan:
+    """For feeds of this `softness`, a float or an array; or with None, for phases that coexist."""
+    n = system.equation.n
+    slack = _SPLIT_SLACK if softness is None else 1.0
+    if system.has_chains:  # their basins are shallow and narrow
         return _Plan(all_starts(n), slack, is_quick=False)
-    return _Plan(starts_for_split(n) if is_split else starts_for_feed(n), slack, is_quick=True)
+    if softness is None:
+        return _Plan(starts_for_split(n), slack, is_quick=True)
+    counts = starts_for_feed(n)
+    n_starts = counts[int(softness)] if isinstance(softness, float) else np.take(counts, softness.astype(int))
+    return _Plan(n_starts, slack, is_quick=True)
 
 
-def plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> Verdict:
-    """Test the planes of feeds or, with more starts, of phases that coexist."""
-    return _run(system, plane, 0.0, 1, _plan(system.equation.n, system.has_chains, is_split))
+def plane_verdict(system: System, plane: Plane, softness: Array | None = None) -> Verdict:
+    """Test the planes of phases that coexist or, given their `softness`, of feeds."""
+    return _run(system, plane, 0.0, 1, _plan(system, softness))
 
 
-def one_plane_verdict(system: System, plane: Plane, *, is_split: bool = False) -> tuple[bool, list[float] | None]:
+def one_plane_verdict(system: System, plane: Plane, softness: float | None = None) -> tuple[bool, list[float] | None]:
     """`plane_verdict` on floats: whether it is stable, and ln c of the phase below it, if there is one.
 
     The starts are dealt out to the lanes of the vector. The first to end below the plane wins, as it does in an array.
     """
     kernel = _kernel(system)
     T, P, potentials, dense, light = plane
-    plan = _plan(system.equation.n, system.has_chains, is_split)
+    plan = _plan(system, softness)
     lanes = kernel.across_lanes(kernel.lanes, *plan, T, P, *potentials, *dense, *light)
     earliest = min(lanes)  # lists compare by their first entry, which is the number of the start
     if earliest[0] < math.inf:
@@ -319,4 +324,4 @@ def feed_verdict(system: System, T: Array, P: Array, z: Array) -> tuple[Feed, Ve
     """Find each feed's state as one phase, and test its plane."""
     feed = homogeneous_feed(system, T, P, z)
     concentrations = feed.rho * z
-    return feed, plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
+    return feed, plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations), feed.softness)

@@ -198,7 +198,7 @@ def plane_of(ties: TieLines) -> Plane:
 
 def verdict_on(system: System, ties: TieLines) -> Verdict:
     """Test whether some third phase lies below each tie line."""
-    return plane_verdict(system, plane_of(ties), is_split=True)
+    return plane_verdict(system, plane_of(ties))
 
 
 def joins_two_liquids(system: System, ties: TieLines) -> Array:

@@ -66,7 +66,7 @@ def _split(system: System, states: Equilibrium, index: Array, z: Array, feed: Fe
     P = states.P[index]
     split = split_feed(system, T, P, z, feed, ln_trial)
     dense, light = split.rho[:, None] * split.fractions
-    is_stable = plane_verdict(system, Plane(T, P, split.potentials, dense, light), is_split=True).is_stable
+    is_stable = plane_verdict(system, Plane(T, P, split.potentials, dense, light)).is_stable
     states.outcome[index[split.is_converged & is_stable]] = Outcome.SOLVED
     for whole, part in [(states.rho, split.rho), (states.fractions, split.fractions), (states.amount, split.amount)]:
         whole[:2, ..., index[split.is_converged]] = part[..., split.is_converged]
@@ -94,7 +94,8 @@ def one_tp_flash(system: System, T: float, P: float, z: Sequence[float]) -> OneS
     label = system.kernel(liquid_label, 2).scalar
     feed = one_homogeneous_feed(system, T, P, z)
     concentrations = [feed.rho * z_i for z_i in z]
-    is_stable, ln_trial = one_plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations))
+    plane = Plane(T, P, feed.potentials, concentrations, concentrations)
+    is_stable, ln_trial = one_plane_verdict(system, plane, feed.softness)
     if is_stable and feed.is_convex:
         return OneState((1.0,), (feed.rho,), (z,), label(True, T, *concentrations) == 1)
     if ln_trial is None:
@@ -104,7 +105,7 @@ def one_tp_flash(system: System, T: float, P: float, z: Sequence[float]) -> OneS
         return None
     dense = [split.rho[0] * x for x in split.fractions[0]]
     light = [split.rho[1] * x for x in split.fractions[1]]
-    is_stable, _ = one_plane_verdict(system, Plane(T, P, split.potentials, dense, light), is_split=True)
+    is_stable, _ = one_plane_verdict(system, Plane(T, P, split.potentials, dense, light))
     if not is_stable:
         return None
     return OneState(split.amount, split.rho, split.fractions, label(False, T, *light) == 1)

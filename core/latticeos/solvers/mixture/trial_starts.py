@@ -35,6 +35,7 @@ class _Blend(NamedTuple):
     light: Number = 0.0
     stripped: Number = 0.0  # of the dense phase without its long molecules
     condensed: Number = 0.0  # of the ideal gas
+    heavy_ends: Number = 0.0  # of the light phase, enriched in the components that it binds most
     softest: Number = _SOFT
 
 
@@ -47,6 +48,7 @@ def _blends(n: int) -> list[_Blend]:
         _Blend([1.0] * n, softest=_SOFT_BLEND),
         _Blend(none, stripped=1.0),  # the solvents of a polymer; or the drop in a gas close to an azeotrope
         _Blend(none, condensed=1.0),  # a liquid rich in the lightest components
+        _Blend(none, heavy_ends=1.0),  # the soft first drop of a hot, dense gas
         _Blend(none, light=1.0),
         _Blend(none, dense=1.0, light=1.0, softest=_SOFT_BLEND),
         *(_Blend(pure, light=1.0) for pure in components),
@@ -54,19 +56,22 @@ def _blends(n: int) -> list[_Blend]:
     ]
 
 
-def starts_for_feed(n: int) -> int:
-    """The gas, and the blends up to the condensed gas. The soak of tests/soak/mixtures.py is the evidence for these."""
-    return n + 4
+def starts_for_feed(n: int) -> tuple[int, int, int]:
+    """By the feed's `softness`: the gas and the blends up to the condensed gas; the heavy ends too; all.
+
+    The soak of tests/soak/mixtures.py is the evidence for these.
+    """
+    return n + 4, n + 5, all_starts(n)
 
 
 def starts_for_split(n: int) -> int:
     """Also the lighter phase as a liquid, and the middle between the two, which for a feed are no new starts."""
-    return n + 6
+    return n + 7
 
 
 def all_starts(n: int) -> int:
     """Also each of the two phases enriched in each component."""
-    return 3 * n + 6
+    return 3 * n + 7
 
 
 def _blend_number(index: Number, n: int) -> _Blend:
@@ -129,6 +134,14 @@ def _without_long_molecules(isotherm: Isotherm, shares: Vector) -> list[Number]:
     return _shares([share * floored_exp(least(_LONG - size, 0.0)) for share, size in zip(shares, sizes, strict=True)])
 
 
+def _heavy_ends(y: Vector, ln_gas: Vector, is_present: Vector) -> list[Number]:
+    """Go as far from a phase as the ideal gas with its potentials lies, but the opposite way."""
+    ln_y = [np.log(greatest(y_i, np.exp(LN_FLOOR))) for y_i in y]
+    ln_heavy = masked(is_present, [2 * ln - gas for ln, gas in zip(ln_y, ln_gas, strict=True)], -np.inf)
+    ln_commonest = largest(ln_heavy)
+    return _shares([floored_exp(ln - ln_commonest) for ln in ln_heavy])
+
+
 def trial_start(
     isotherm: Isotherm, p: Number, index: Number, plane: Vector, is_present: Vector, dense: Vector, light: Vector
 ) -> list[Number]:
@@ -144,8 +157,9 @@ def trial_start(
         _shares(light),
         _without_long_molecules(isotherm, _shares(dense)),
         _shares([floored_exp(ln - ln_commonest) for ln in ln_gas]),
+        _heavy_ends(light, ln_gas, is_present),
     ]
-    weights = [blend.dense, blend.light, blend.stripped, blend.condensed]
+    weights = [blend.dense, blend.light, blend.stripped, blend.condensed, blend.heavy_ends]
     volumes = [pure + dot(weights, parts) for pure, *parts in zip(blend.pure, *ingredients, strict=True)]
     volumes = [greatest(volume, np.exp(LN_FLOOR)) for volume in masked(is_present, volumes, 0.0)]
     shares = [volume * (1 / isotherm.packing(volumes)) for volume in volumes]

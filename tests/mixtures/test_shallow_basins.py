@@ -1,0 +1,43 @@
+"""Feeds just inside their envelopes, whose new phase no nearly pure start leads to."""
+
+import numpy as np
+import pytest
+
+import latticeos as lo
+from soak import many_starts
+from soak.mixture_energy import Energy, ask
+
+pytestmark = pytest.mark.filterwarnings("ignore::latticeos.ExtrapolationWarning")
+
+HOT_GAS = (
+    ["pentane", "nitrogen", "hexane", "methane"],
+    "quadratic",
+    [[0, 0.07, -0.02, 0.1], [0.07, 0, -0.01, 0.05], [-0.02, -0.01, 0, 0.08], [0.1, 0.05, 0.08, 0]],
+    [0.29904725, 0.34078384, 0.27531574, 0.08485317],
+    490.66,
+    8.754e6,
+)
+COLD_LIQUID = (
+    ["decane", "H2S", "butane", "methane", "propane"],
+    "original",
+    [
+        [0, 0.08, 0.04, 0.1, 0.08],
+        [0.08, 0, 0.06, 0.07, -0.01],
+        [0.04, 0.06, 0, 0.06, -0.02],
+        [0.1, 0.07, 0.06, 0, 0.07],
+        [0.08, -0.01, -0.02, 0.07, 0],
+    ],
+    [0.33009095, 0.02117425, 0.15098107, 0.30914389, 0.18860984],
+    224.5577,
+    8.26057e6,
+)
+
+
+@pytest.mark.parametrize(("names", "rule", "k", "z", "T", "P"), [HOT_GAS, COLD_LIQUID], ids=["gas", "liquid"])
+def test_the_split_is_found_alone_and_in_an_array(names, rule, k, z, T, P):
+    mixture = lo.mixture(names, rule, model="sl", k=k)
+    answer = ask(mixture, np.full(4, T), np.full(4, P), np.tile(z, (4, 1)), singly=[0])
+    assert answer.n_phases.tolist() == [2] * 4
+    with np.errstate(all="ignore"):
+        broken = many_starts.judge(Energy(mixture), answer, np.random.default_rng(0))
+    assert [reason for reason, where in broken.items() if where.any()] == []
