@@ -1,4 +1,4 @@
-"""Feeds just inside their envelopes, whose new phase no nearly pure start leads to."""
+"""States whose new phase no nearly pure start leads to."""
 
 import numpy as np
 import pytest
@@ -33,11 +33,24 @@ COLD_LIQUID = (
 )
 
 
+def faults_of(mixture, answer):
+    with np.errstate(all="ignore"):
+        broken = many_starts.judge(Energy(mixture), answer, np.random.default_rng(0))
+    return [reason for reason, where in broken.items() if where.any()]
+
+
 @pytest.mark.parametrize(("names", "rule", "k", "z", "T", "P"), [HOT_GAS, COLD_LIQUID], ids=["gas", "liquid"])
 def test_the_split_is_found_alone_and_in_an_array(names, rule, k, z, T, P):
     mixture = lo.mixture(names, rule, model="sl", k=k)
     answer = ask(mixture, np.full(4, T), np.full(4, P), np.tile(z, (4, 1)), singly=[0])
     assert answer.n_phases.tolist() == [2] * 4
-    with np.errstate(all="ignore"):
-        broken = many_starts.judge(Energy(mixture), answer, np.random.default_rng(0))
-    assert [reason for reason, where in broken.items() if where.any()] == []
+    assert faults_of(mixture, answer) == []
+
+
+def test_a_second_liquid_beside_a_very_soft_one_is_found():
+    k = [[0, 0.09, 0.08, 0.07], [0.09, 0, 0.03, 0.09], [0.08, 0.03, 0, 0], [0.07, 0.09, 0, 0]]
+    mixture = lo.mixture(["decane", "nitrogen", "ethane", "pentane"], model="pr", k=k)
+    z = [0.28160836, 0.20229165, 0.36183623, 0.15426376]
+    answer = ask(mixture, np.full(4, 197.049), np.full(4, 2.49455e6), np.tile(z, (4, 1)), singly=[0])
+    assert answer.n_phases.tolist() == [3] * 4
+    assert faults_of(mixture, answer) == []

@@ -18,7 +18,7 @@ from .equation import TracedMixture
 from .equilibrium import Equilibrium, Outcome
 from .labels import liquid_label
 from .system import System
-from .tangent_plane import Plane, one_plane_verdict
+from .tangent_plane import Plane, one_plane_verdict, plan_for_split
 from .tie_line_newton import solve_tie_lines
 from .tie_lines import LN_T, SHIFT, TieLines, joins_two_liquids, saturated_states, totals_and_fractions, verdict_on
 from .tp_flash import OneState
@@ -97,7 +97,8 @@ def one_bubble_pressure(system: System, T: float, z: Array) -> tuple[float, OneS
     P = float(tie.P)
     ln_c = tie.ln_concentrations
     liquid, vapor = np.exp(ln_c).tolist()
-    is_stable, _ = one_plane_verdict(system, Plane(T, P, tie.potentials.tolist(), liquid, vapor))
+    plane = Plane(T, P, tie.potentials.tolist(), liquid, vapor)
+    is_stable, _ = one_plane_verdict(system, plane, plan_for_split(system))
     if not is_stable or system.kernel(liquid_label, 2).scalar(False, T, *vapor):
         return None
     rho, fractions = totals_and_fractions(ln_c)

@@ -13,7 +13,7 @@ from ...arrays import Array, quiet
 from ...constants import R
 from .isotherm import ABSENT
 from .system import System
-from .tangent_plane import Plane, plane_verdict
+from .tangent_plane import Plane, plan_for_split, plane_verdict
 
 # The grid only supplies starts. It spans helium to heavy oils, and packings past 1 for models with a loose ceiling.
 _LN_TEMPERATURES = np.log(np.geomspace(2, 4000, 96))
@@ -144,6 +144,6 @@ def critical_points(system: System, z: Array, near: Array | None = None) -> Crit
     P = R * T * system.reduced_pressure(c, residual)
     potentials = residual.gradient + system.molecules * np.log(c * R * T)
     kept = np.flatnonzero((P > 0) & (P < _HIGHEST_P))
-    verdict = plane_verdict(system, Plane(T, P, potentials, c, c).pick(kept))
+    verdict = plane_verdict(system, Plane(T, P, potentials, c, c).pick(kept), plan_for_split(system))
     kept = kept[~verdict.is_unstable]  # the energy is flat here, so a descent that does not converge is no objection
     return CriticalPoints(T[kept], P[kept], rho[kept])

@@ -13,13 +13,11 @@ from ..recipes import greatest
 from .density_root import STARTS, density_root
 from .equation import TracedMixture
 from .isotherm import ABSENT, Isotherm
+from .softness import SOFT, VERY_SOFT, is_softer
 from .system import System
-from .traced_descent import Triangle, Vector, choose, solve_downhill
+from .traced_descent import choose, solve_downhill
 
 _CONCAVE = -1e-9  # a pivot of the Hessian, over its ideal part, that rounding does not reach
-# The least eigenvalue of that Hessian, which is 1 in an ideal gas and 0 at the spinodal. Of a million states at the
-# edge of an envelope, those whose new phase the fewest starts missed lay below 0.48, and below 0.1 if they needed all.
-_SOFT = (0.6, 0.15)
 
 
 class Feed(NamedTuple):
@@ -27,7 +25,7 @@ class Feed(NamedTuple):
 
     rho: Any  # the sum of the concentrations; NaN if there is no root
     is_convex: Any  # next to a critical point the gain of a split is lost in rounding, but the curvature shows it
-    softness: Any  # 0, 1 or 2: below how many of `_SOFT` it lies. A soft feed may have a new phase in a shallow basin.
+    softness: Any  # 0, 1 if it is soft, or 2 if very soft
     potentials: Any  # as those of `System`; minus infinity for an absent component
 
 
@@ -50,16 +48,6 @@ def _lowest_root(
     return engine.iterate(try_start, [first, np.inf, np.nan], len(STARTS))[1:]
 
 
-def _is_softer(limit: float, isotherm: Isotherm, hessian: Triangle, y: Vector) -> Number:
-    """Tell whether the Hessian stops being convex if this share of its ideal part is taken away."""
-    lessened = [
-        [*row[:-1], row[-1] - limit * count / y_i]
-        for row, count, y_i in zip(hessian, isotherm.molecules, y, strict=True)
-    ]
-    pivots = solve_downhill(lessened, [0.0] * isotherm.n, lambda *_: 0.0).pivots
-    return ~isotherm.pivots_exceed(0.0, pivots, y)
-
-
 def _feed(mixture: TracedMixture, first: Number, stride: Number, T: Number, P: Number, *z: Number) -> Sequence[Number]:
     """Give the root's Gibbs energy, by which lanes are compared, and then the fields of a `Feed`."""
     isotherm = Isotherm(mixture, T)
@@ -72,7 +60,7 @@ def _feed(mixture: TracedMixture, first: Number, stride: Number, T: Number, P: N
 
     pivots = solve_downhill(phase.hessian, [0.0] * isotherm.n, lambda *_: 0.0).pivots
     is_convex = isotherm.pivots_exceed(_CONCAVE, pivots, y)
-    softness = sum(np.where(_is_softer(limit, isotherm, phase.hessian, y), 1.0, 0.0) for limit in _SOFT)
+    softness = sum(np.where(is_softer(limit, isotherm, phase), 1.0, 0.0) for limit in (SOFT, VERY_SOFT))
     potentials = isotherm.per_amount(phase.potentials_at(p))
     potentials = [np.where(z_i > ABSENT, mu, -np.inf) for z_i, mu in zip(z, potentials, strict=True)]
     return [gibbs, rho, is_convex, softness, *potentials]

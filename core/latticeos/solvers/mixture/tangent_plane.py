@@ -103,7 +103,7 @@ class _Outputs(NamedTuple):
 _N_OUTPUTS = len(_Outputs._fields)
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     """How thorough a test is."""
 
     n_starts: Any  # one number, or one for each state
@@ -220,7 +220,7 @@ def _test(
 ) -> Sequence[Number]:
     """Try the starts lane, lane + stride, ... until one ends deeper than `slack`.
 
-    After the `_Plan`, T and P come the other fields of a `Plane`. Gives the `_Outputs`, and then the trial's ln c.
+    After the `Plan`, T and P come the other fields of a `Plane`. Gives the `_Outputs`, and then the trial's ln c.
     """
     isotherm = Isotherm(mixture, T)
     n = isotherm.n
@@ -257,14 +257,14 @@ def _test(
 
 
 def _kernel(system: System) -> BoundKernel:
-    n_numbers = 4 + len(_Plan._fields)  # lane, stride, the plan, T and P
+    n_numbers = 4 + len(Plan._fields)  # lane, stride, the plan, T and P
     return system.kernel(_test, n_numbers + 2 * system.equation.n)
 
 
 _failures = operator.itemgetter(_Outputs._fields.index("failures"))
 
 
-def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: _Plan) -> Verdict:
+def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: Plan) -> Verdict:
     potentials = system.padded(plane.potentials, -np.inf)
     phases = [system.padded(concentrations, 0.0) for concentrations in (plane.dense, plane.light)]
     rows = _kernel(system).block(first, stride, *plan, plane.T, plane.P, potentials, *phases)
@@ -274,32 +274,42 @@ def _run(system: System, plane: Plane, first: Array | float, stride: int, plan: 
     return Verdict(~is_unstable & (last.failures == 0), is_unstable, trial)
 
 
-def _plan(system: System, softness: Any) -> _Plan:
-    """For feeds of this `softness`, a float or an array; or with None, for phases that coexist."""
-    n = system.equation.n
-    slack = _SPLIT_SLACK if softness is None else 1.0
+def _plan(system: System, counts: Sequence[int], softness: Any, slack: float) -> Plan:
+    """`softness` picks among the `counts` of starts, for one state or for each."""
     if system.has_chains:  # their basins are shallow and narrow
-        return _Plan(all_starts(n), slack, is_quick=False)
-    if softness is None:
-        return _Plan(starts_for_split(n), slack, is_quick=True)
-    counts = starts_for_feed(n)
-    n_starts = counts[int(softness)] if isinstance(softness, float) else np.take(counts, softness.astype(int))
-    return _Plan(n_starts, slack, is_quick=True)
+        return Plan(all_starts(system.equation.n), slack, is_quick=False)
+    is_array = isinstance(softness, np.ndarray)
+    return Plan(np.take(counts, softness.astype(int)) if is_array else counts[int(softness)], slack, is_quick=True)
 
 
-def plane_verdict(system: System, plane: Plane, softness: Array | None = None) -> Verdict:
-    """Test the planes of phases that coexist or, given their `softness`, of feeds."""
-    return _run(system, plane, 0.0, 1, _plan(system, softness))
+def plan_for_feed(system: System, feed: Feed) -> Plan:
+    """The softer the feed, the more starts it gets."""
+    return _plan(system, starts_for_feed(system.equation.n), feed.softness, slack=1.0)
 
 
-def one_plane_verdict(system: System, plane: Plane, softness: float | None = None) -> tuple[bool, list[float] | None]:
+def plan_for_split(system: System, is_very_soft: Any = True) -> Plan:
+    """For phases that coexist. They get all starts unless it is known that neither is very soft."""
+    return _plan(system, starts_for_split(system.equation.n), is_very_soft, _SPLIT_SLACK)
+
+
+def plane_verdict(system: System, plane: Plane, plan: Plan) -> Verdict:
+    """Test the planes of feeds, or of phases that coexist."""
+    if len(np.unique(plan.n_starts)) < 2:
+        return _run(system, plane, 0.0, 1, plan)
+    # The lanes of a vector wait for one another, so states with many starts go together.
+    order = np.argsort(plan.n_starts, kind="stable")
+    found = _run(system, plane.pick(order), 0.0, 1, plan._replace(n_starts=plan.n_starts[order]))
+    back = np.argsort(order)
+    return Verdict(found.is_stable[back], found.is_unstable[back], Trial(*(field[..., back] for field in found.trial)))
+
+
+def one_plane_verdict(system: System, plane: Plane, plan: Plan) -> tuple[bool, list[float] | None]:
     """`plane_verdict` on floats: whether it is stable, and ln c of the phase below it, if there is one.
 
     The starts are dealt out to the lanes of the vector. The first to end below the plane wins, as it does in an array.
     """
     kernel = _kernel(system)
     T, P, potentials, dense, light = plane
-    plan = _plan(system, softness)
     lanes = kernel.across_lanes(kernel.lanes, *plan, T, P, *potentials, *dense, *light)
     earliest = min(lanes)  # lists compare by their first entry, which is the number of the start
     if earliest[0] < math.inf:
@@ -312,7 +322,7 @@ def every_trial(system: System, plane: Plane) -> Verdict:
     n_starts = all_starts(system.equation.n)
     count = len(plane.T)
     repeated = plane.pick(np.tile(np.arange(count), n_starts))
-    flat = _run(system, repeated, np.repeat(np.arange(n_starts), count), n_starts, _Plan(n_starts, 1.0, is_quick=False))
+    flat = _run(system, repeated, np.repeat(np.arange(n_starts), count), n_starts, Plan(n_starts, 1.0, is_quick=False))
 
     def by_start(field: Array) -> Array:
         return field.reshape(*field.shape[:-1], n_starts, count)
@@ -324,4 +334,5 @@ def feed_verdict(system: System, T: Array, P: Array, z: Array) -> tuple[Feed, Ve
     """Find each feed's state as one phase, and test its plane."""
     feed = homogeneous_feed(system, T, P, z)
     concentrations = feed.rho * z
-    return feed, plane_verdict(system, Plane(T, P, feed.potentials, concentrations, concentrations), feed.softness)
+    plane = Plane(T, P, feed.potentials, concentrations, concentrations)
+    return feed, plane_verdict(system, plane, plan_for_feed(system, feed))

@@ -19,7 +19,7 @@ from ...arrays import Array
 from .equilibrium import Equilibrium, Outcome
 from .isotherm import ABSENT
 from .system import System
-from .tangent_plane import Plane, Verdict, plane_verdict
+from .tangent_plane import Plane, Verdict, plan_for_split, plane_verdict
 
 DENSITY = -4  # ln of the feed's total concentration
 SHIFT = -3  # ln of a factor on the first component's amount in z; it lets a diagram vary the composition
@@ -198,7 +198,7 @@ def plane_of(ties: TieLines) -> Plane:
 
 def verdict_on(system: System, ties: TieLines) -> Verdict:
     """Test whether some third phase lies below each tie line."""
-    return plane_verdict(system, plane_of(ties))
+    return plane_verdict(system, plane_of(ties), plan_for_split(system))
 
 
 def joins_two_liquids(system: System, ties: TieLines) -> Array:

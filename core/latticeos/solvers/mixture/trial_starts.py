@@ -48,7 +48,7 @@ def _blends(n: int) -> list[_Blend]:
         _Blend([1.0] * n, softest=_SOFT_BLEND),
         _Blend(none, stripped=1.0),  # the solvents of a polymer; or the drop in a gas close to an azeotrope
         _Blend(none, condensed=1.0),  # a liquid rich in the lightest components
-        _Blend(none, heavy_ends=1.0),  # the soft first drop of a hot, dense gas
+        *([_Blend(none, heavy_ends=1.0)] if n > 2 else []),  # the soft first drop of a hot, dense gas
         _Blend(none, light=1.0),
         _Blend(none, dense=1.0, light=1.0, softest=_SOFT_BLEND),
         *(_Blend(pure, light=1.0) for pure in components),
@@ -59,19 +59,20 @@ def _blends(n: int) -> list[_Blend]:
 def starts_for_feed(n: int) -> tuple[int, int, int]:
     """By the feed's `softness`: the gas and the blends up to the condensed gas; the heavy ends too; all.
 
-    The soak of tests/soak/mixtures.py is the evidence for these.
+    The soak of tests/soak/mixtures.py is the evidence for these. Two components need no more than the first: they have
+    one line of compositions, which descents from its ends and its middle have always covered.
     """
-    return n + 4, n + 5, all_starts(n)
+    return (n + 4, n + 5, all_starts(n)) if n > 2 else (n + 4, n + 4, n + 4)
 
 
-def starts_for_split(n: int) -> int:
-    """Also the lighter phase as a liquid, and the middle between the two, which for a feed are no new starts."""
-    return n + 7
+def starts_for_split(n: int) -> tuple[int, int]:
+    """Also the lighter phase as a liquid, and the middle between the two; or, if a phase is very soft, all."""
+    return (n + 7, all_starts(n)) if n > 2 else (n + 6, n + 6)
 
 
 def all_starts(n: int) -> int:
     """Also each of the two phases enriched in each component."""
-    return 3 * n + 7
+    return 3 * n + 7 if n > 2 else 3 * n + 6
 
 
 def _blend_number(index: Number, n: int) -> _Blend:

@@ -19,6 +19,7 @@ from ..recipes import greatest, least
 from .equation import TracedMixture
 from .feed import Feed
 from .isotherm import ABSENT, LN_FLOOR, Isotherm, LocalPhase, floored_exp
+from .softness import VERY_SOFT, is_softer
 from .system import System
 from .traced_descent import (
     Proposal,
@@ -43,9 +44,10 @@ _LN_FIRST_DROP = -40.0  # the share of the new phase from which the first line s
 
 
 class Split(NamedTuple):
-    """Each field but the first two holds the denser phase and then the lighter. Floats, or arrays with states last."""
+    """The last three fields hold the denser phase and then the lighter. Floats, or arrays with states last."""
 
     is_converged: Any
+    is_very_soft: Any  # whether either phase is
     potentials: Any
     amount: Any
     rho: Any
@@ -120,7 +122,10 @@ def _respond(part: _Part, p: Number, gained: Vector, is_present: Vector) -> _Res
 
 
 def _propose(isotherm: Isotherm, p: Number, ln_feed: Vector, is_present: Vector, point: Vector) -> Proposal:
-    """Give Newton's step on the Gibbs energy. The findings are the potentials, and then the point after that step."""
+    """Give Newton's step on the Gibbs energy.
+
+    The findings are whether a phase is very soft, the potentials, and then the point after that step.
+    """
     ln_new, ln_old = _divide(ln_feed, point[:-2])
     new = _part(isotherm, ln_new, point[-2])
     old = _part(isotherm, ln_old, point[-1])
@@ -137,13 +142,14 @@ def _propose(isotherm: Isotherm, p: Number, ln_feed: Vector, is_present: Vector,
     step += [gain.logit_change, loss.logit_change, gain.swelling, loss.swelling]
     # The potential of a trace follows from its logarithm, which is large and so less exact.
     potentials = [np.where(a > b, *both) for a, b, *both in zip(new.phase.y, old.phase.y, of_new, of_old, strict=True)]
+    is_very_soft = is_softer(VERY_SOFT, isotherm, new.phase) | is_softer(VERY_SOFT, isotherm, old.phase)
     return Proposal(
         value=_gibbs_energy(new, p) + _gibbs_energy(old, p),
         noise=isotherm.rounding * sum(part.volume * (part.phase.size + p) for part in (new, old)),
         step=step,
         length=1 / greatest(gain.overreach, loss.overreach),
         is_converged=largest(map(abs, step)) < _SHORT_STEP,
-        findings=[*potentials, *_move(point, step, 1.0)],
+        findings=[is_very_soft, *potentials, *_move(point, step, 1.0)],
     )
 
 
@@ -177,12 +183,13 @@ def _split(mixture: TracedMixture, T: Number, P: Number, rho: Number, *rest: Num
     start = masked(is_present, [demand - largest(demands) + _LN_FIRST_DROP for demand in demands], _LN_FIRST_DROP)
     start += [_logit(isotherm.packing([floored_exp(ln) for ln in ln_y])), _logit(rho * isotherm.packing(feed))]
     growth = [0.0] * (n + 2) + [np.exp(-_LN_FIRST_DROP), 0.0]
-    first = Proposal(feed_energy, 0.0, growth, 1.0, False, [np.nan] * (2 * n + 2))
+    first = Proposal(feed_energy, 0.0, growth, 1.0, False, [np.nan] * (2 * n + 3))
     propose = functools.partial(_propose, isotherm, p, ln_feed, is_present)
     # The potentials are those from before the last step. Only after two short steps are they exact enough for the test.
     end = descend(propose, _move, start, first, confirmations=2)
 
-    point = end.findings[n:]
+    is_very_soft, *findings = end.findings
+    point = findings[n:]
     phases = []
     for ln_amounts, logit in zip(_divide(ln_feed, point[:-2]), point[-2:], strict=True):
         filled = masked(is_present, [np.exp(ln) for ln in ln_amounts], 0.0)
@@ -194,9 +201,10 @@ def _split(mixture: TracedMixture, T: Number, P: Number, rho: Number, *rest: Num
         phases.append([sum(amounts) * sum(feed), sum(amounts) / volume, *fractions])
     new, old = phases
     is_denser = point[-2] > point[-1]
-    plane = masked(is_present, isotherm.per_amount(end.findings[:n]), -np.inf)
+    plane = masked(is_present, isotherm.per_amount(findings[:n]), -np.inf)
     is_distinct = largest(abs(a - b) - _SAME_PHASE * a for a, b in zip(new[1:], old[1:], strict=True)) > 0
-    return [end.is_converged & is_distinct, *plane, *choose(is_denser, new, old), *choose(is_denser, old, new)]
+    flags = [end.is_converged & is_distinct, is_very_soft]
+    return [*flags, *plane, *choose(is_denser, new, old), *choose(is_denser, old, new)]
 
 
 def _kernel(system: System) -> BoundKernel:
@@ -208,16 +216,18 @@ def split_feed(system: System, T: Array, P: Array, z: Array, feed: Feed, ln_tria
     vectors = system.padded(z, 0.0), system.padded(feed.potentials, -np.inf), system.padded(ln_trial, -np.inf)
     rows = _kernel(system).block(T, P, feed.rho, *vectors)
     n = system.equation.n
-    phases = rows[1 + n :].reshape(2, 2 + n, len(T))
+    phases = rows[2 + n :].reshape(2, 2 + n, len(T))
     fractions = np.array([system.unpadded(phase[2:]) for phase in phases])
-    return Split(rows[0] == 1, system.unpadded(rows[1 : 1 + n]), phases[:, 0], phases[:, 1], fractions)
+    potentials = system.unpadded(rows[2 : 2 + n])
+    return Split(rows[0] == 1, rows[1] == 1, potentials, phases[:, 0], phases[:, 1], fractions)
 
 
 def split_one_feed(
     system: System, T: float, P: float, z: Sequence[float], feed: Feed, ln_trial: Sequence[float]
 ) -> Split:
     """`split_feed` on floats."""
-    values = _kernel(system).scalar(T, P, feed.rho, *z, *feed.potentials, *ln_trial)
+    is_converged, is_very_soft, *values = _kernel(system).scalar(T, P, feed.rho, *z, *feed.potentials, *ln_trial)
     n = len(z)
-    dense, light = values[1 + n : 3 + 2 * n], values[3 + 2 * n :]
-    return Split(values[0], values[1 : 1 + n], (dense[0], light[0]), (dense[1], light[1]), (dense[2:], light[2:]))
+    dense, light = values[n : 2 + 2 * n], values[2 + 2 * n :]
+    amount, rho, fractions = (dense[0], light[0]), (dense[1], light[1]), (dense[2:], light[2:])
+    return Split(is_converged, is_very_soft == 1, values[:n], amount, rho, fractions)
