@@ -54,3 +54,23 @@ def test_a_second_liquid_beside_a_very_soft_one_is_found():
     answer = ask(mixture, np.full(4, 197.049), np.full(4, 2.49455e6), np.tile(z, (4, 1)), singly=[0])
     assert answer.n_phases.tolist() == [3] * 4
     assert faults_of(mixture, answer) == []
+
+
+def test_two_acid_gases_leave_a_cold_oil_together():
+    names = ["toluene", "nitrogen", "pentane", "H2S", "propane", "decane", "CO2", "methane", "hexane"]
+    k = np.zeros((9, 9))
+    k[np.triu_indices(9, 1)] = [
+        *(9, 7, 9, -2, 4, 2, 7, 2),
+        *(4, 6, -1, -2, 7, 8, 3),
+        *(0, 1, 6, 3, 6, 7),
+        *(9, 1, -1, 9, 6),
+        *(-2, 2, -1, -2),
+        *(7, 3, 9),
+        *(2, 0),
+        0,
+    ]
+    mixture = lo.mixture(names, "original", model="sl", k=(k + k.T) / 100)
+    z = np.array([92, 73, 122, 185, 178, 17, 204, 76, 53]) / 1000
+    answer = ask(mixture, np.array([171.03]), np.array([6e6]), z[None])
+    assert answer.c[0, 0, [3, 6]].sum() > 0.9 * answer.c[0, 0].sum()
+    assert faults_of(mixture, answer) == []

@@ -36,6 +36,7 @@ class _Blend(NamedTuple):
     stripped: Number = 0.0  # of the dense phase without its long molecules
     condensed: Number = 0.0  # of the ideal gas
     heavy_ends: Number = 0.0  # of the light phase, enriched in the components that it binds most
+    small: Number = 0.0  # of the dense phase, enriched in its smallest molecules
     softest: Number = _SOFT
 
 
@@ -53,6 +54,7 @@ def _blends(n: int) -> list[_Blend]:
         _Blend(none, dense=1.0, light=1.0, softest=_SOFT_BLEND),
         *(_Blend(pure, light=1.0) for pure in components),
         *(_Blend(pure, dense=1.0) for pure in components),
+        *([_Blend(none, small=1.0)] if n > 2 else []),  # as H2S and CO2 leave a cold oil together, and neither alone
     ]
 
 
@@ -71,8 +73,8 @@ def starts_for_split(n: int) -> tuple[int, int]:
 
 
 def all_starts(n: int) -> int:
-    """Also each of the two phases enriched in each component."""
-    return 3 * n + 7 if n > 2 else 3 * n + 6
+    """Also each of the two phases enriched in each component, and the small molecules."""
+    return 3 * n + 8 if n > 2 else 3 * n + 6
 
 
 def _blend_number(index: Number, n: int) -> _Blend:
@@ -135,6 +137,12 @@ def _without_long_molecules(isotherm: Isotherm, shares: Vector) -> list[Number]:
     return _shares([share * floored_exp(least(_LONG - size, 0.0)) for share, size in zip(shares, sizes, strict=True)])
 
 
+def _small_molecules(isotherm: Isotherm, shares: Vector) -> list[Number]:
+    """Weight each component by the fourth power of its molecules in a volume."""
+    molecules = dot(isotherm.molecules, shares)
+    return _shares([share * (count / molecules) ** 4 for share, count in zip(shares, isotherm.molecules, strict=True)])
+
+
 def _heavy_ends(y: Vector, ln_gas: Vector, is_present: Vector) -> list[Number]:
     """Go as far from a phase as the ideal gas with its potentials lies, but the opposite way."""
     ln_y = [np.log(greatest(y_i, np.exp(LN_FLOOR))) for y_i in y]
@@ -159,8 +167,9 @@ def trial_start(
         _without_long_molecules(isotherm, _shares(dense)),
         _shares([floored_exp(ln - ln_commonest) for ln in ln_gas]),
         _heavy_ends(light, ln_gas, is_present),
+        _small_molecules(isotherm, _shares(dense)),
     ]
-    weights = [blend.dense, blend.light, blend.stripped, blend.condensed, blend.heavy_ends]
+    weights = [blend.dense, blend.light, blend.stripped, blend.condensed, blend.heavy_ends, blend.small]
     volumes = [pure + dot(weights, parts) for pure, *parts in zip(blend.pure, *ingredients, strict=True)]
     volumes = [greatest(volume, np.exp(LN_FLOOR)) for volume in masked(is_present, volumes, 0.0)]
     shares = [volume * (1 / isotherm.packing(volumes)) for volume in volumes]
