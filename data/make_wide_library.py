@@ -153,7 +153,7 @@ def fit(substance: lo.Substance, extras: Extras) -> ParameterSet:
     valid = lo.ValidRange(
         T_min=math.floor(100 * reference.T_cold * reference.Tc + 1e-6) / 100,
         T_max=round(reference.T_top * reference.Tc, 2),
-        P_max=reference.P_top,
+        P_max=max(reference.P_top, round(1.01 * substance.Pc, -4)),  # R161's reference ends just below its Pc
     )
     fluid = lo.fluid(substance, "pr").with_model(model, values, valid_range=valid)
     values |= cold_continuation(fluid, guards.T_guarded * reference.Tc)

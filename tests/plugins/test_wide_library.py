@@ -42,6 +42,7 @@ def test_the_stored_deviations_meet_the_goals(script):
     assert sum(not script.yardstick.misses(stored.zone_deviations) for stored in sets) >= 115
 
 
+@pytest.mark.filterwarnings("ignore:the cp of .* is known to be")
 @pytest.mark.parametrize("name", sampled(REFERENCE_FLUIDS, 5, always=AWKWARD))
 def test_a_set_is_physical_and_as_close_as_it_says(script, name):
     fluid, flattened = lo.fluid(name, source=SOURCE), script.yardstick.flattened
