@@ -16,7 +16,6 @@ BISECTIONS = 18  # from the nodes' spacing to below 1e-6
 SAME = 1e-5  # two values of s that differ by less are one boundary
 OUTSIDE = 1e-6  # the distance in s from an answer at which the feed must be one phase
 INSIDE = np.geomspace(1e-9, 1e-3, 7)  # where to look for its split; next to an azeotrope the range is very narrow
-AZEOTROPIC = 1e-4  # where x and y are closer, the range is about the square of that wide, and no flash can show it
 FEW = 0.02  # a phase with less than this share of the moles is the one that forms
 
 
@@ -124,10 +123,9 @@ def judge_points(lines, scanned, kind, line, point):
     nearest = np.arange(len(s)), np.argmax(inside.n_phases > 1, axis=1)
     forming = _new_phase(inside)[nearest]
     is_passed = [np.any(scanned.edges(i, kind) < at - SAME) for i, at in zip(line, s, strict=True)]
-    is_azeotropic = (abs(point.x - point.y).max(axis=1) < AZEOTROPIC) & (point.rho_liquid > 1.1 * point.rho_vapor)
     return broken | {
         "the feed splits on the side where it should not": outside.n_phases > 1,
-        "the feed does not split beyond it": (inside.n_phases == 1).all(axis=1) & ~is_azeotropic,
+        "the feed does not split beyond it": (inside.n_phases == 1).all(axis=1),
         "it lies between two liquids": (inside.n_phases[nearest] == 2) & (inside.vapor_fraction[nearest] == 0),
         "its vapour is a liquid": _could_boil(energy, point.T, phases[:, 1]),
         "the other phase forms there": (forming != "") & (forming != kind.new_phase),
